@@ -1,0 +1,1 @@
+"""Example rigs, and the readers and writers of users' files."""

@@ -1,0 +1,1 @@
+"""The control core, and the service that connects it to a ship."""

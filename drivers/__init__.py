@@ -1,0 +1,1 @@
+"""Telegram and register codecs, and the ports that carry them."""

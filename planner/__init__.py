@@ -1,0 +1,1 @@
+"""Bottom paths, kernels and the top paths that follow from them."""

@@ -1,0 +1,7 @@
+"""The flight recorder's settings."""
+
+from rig.types import Table
+
+
+class Recorder(Table):
+    """The flight recorder."""

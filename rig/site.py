@@ -1,0 +1,136 @@
+"""The site: its north/east frame, its water and the areas to keep out of."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+import pymap3d
+from pydantic import AfterValidator, Field
+
+from rig.types import (
+    SITE_RADIUS_M,
+    Complexes,
+    Coordinate,
+    Floats,
+    Latitude,
+    Longitude,
+    NonNegative,
+    Number,
+    Positive,
+    Table,
+)
+
+
+class Site(Table):
+    """The origin of the north/east frame."""
+
+    latitude_deg: Latitude
+    """WGS 84, north positive."""
+    longitude_deg: Longitude
+    """WGS 84, east positive."""
+    water_density_kg_m3: Annotated[Number, Field(ge=900, le=1300)] = 1025.0
+    """Density of the sea."""
+
+    def is_near(self, latitude_deg: float, longitude_deg: float) -> bool:
+        """Whether the frame reaches there. The far side of the Earth projects onto it too."""
+        east_deg = math.remainder(longitude_deg - self.longitude_deg, 360)
+        east_deg *= math.cos(math.radians(self.latitude_deg))
+        return math.hypot(latitude_deg - self.latitude_deg, east_deg) * 111e3 < SITE_RADIUS_M
+
+    def to_local(self, latitude_deg: float, longitude_deg: float) -> complex:
+        """Return north + i·east in metres, on the plane that touches the origin."""
+        north, east, _ = pymap3d.geodetic2ned(
+            latitude_deg, longitude_deg, 0.0, self.latitude_deg, self.longitude_deg, 0.0
+        )
+        return complex(north, east)
+
+    def to_geodetic(self, position_m: complex) -> tuple[float, float]:
+        """Return latitude and longitude in degrees; the inverse of `to_local`."""
+        below_plane_m = abs(position_m) ** 2 / (2 * 6.371e6)
+        latitude, longitude, _ = pymap3d.ned2geodetic(
+            position_m.real,
+            position_m.imag,
+            below_plane_m,
+            self.latitude_deg,
+            self.longitude_deg,
+            0.0,
+        )
+        return float(latitude), float(longitude)
+
+
+class KeepOut(Table):
+    """A circle that the bottom's path goes around."""
+
+    north_m: Coordinate
+    """Centre."""
+    east_m: Coordinate
+    """Centre."""
+    radius_m: Positive
+    """Radius, with any margin included."""
+    name: Annotated[str, Field(max_length=64)] = ""
+    """Shown on the console and in refusals."""
+
+    @property
+    def centre_m(self) -> complex:
+        return complex(self.north_m, self.east_m)
+
+
+class CurrentPoint(Table):
+    """The current at one depth. It is linear between depths and constant beyond them."""
+
+    depth_m: NonNegative
+    """Below the surface."""
+    north_m_s: Annotated[Number, Field(ge=-5, le=5)]
+    """Flowing towards the north."""
+    east_m_s: Annotated[Number, Field(ge=-5, le=5)]
+    """Flowing towards the east."""
+
+
+def _deepening(points: tuple[CurrentPoint, ...]) -> tuple[CurrentPoint, ...]:
+    if np.any(np.diff([point.depth_m for point in points]) <= 0):
+        raise ValueError("depth_m must increase from row to row; sort the rows and drop repeats")
+    return points
+
+
+CurrentProfile = Annotated[
+    tuple[CurrentPoint, ...], Field(max_length=10_000), AfterValidator(_deepening)
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Water:
+    """What the sea does to the riser: a current profile, and true drag over stated drag."""
+
+    depth_m: Floats
+    current_m_s: Complexes
+    drag_factor: float = 1.0
+
+    @classmethod
+    def from_profile(cls, profile: Sequence[CurrentPoint], drag_factor: float = 1.0) -> Self:
+        """An empty profile is still water."""
+        return cls(
+            np.array([point.depth_m for point in profile] or [0.0]),
+            np.array([complex(point.north_m_s, point.east_m_s) for point in profile] or [0j]),
+            drag_factor,
+        )
+
+    def at(self, depth_m: Floats) -> Complexes:
+        return np.interp(depth_m, self.depth_m, self.current_m_s)
+
+
+def wrap_angle(angle_rad: float) -> float:
+    """Fold an angle into -π..π."""
+    return math.remainder(angle_rad, math.tau)
+
+
+def polygon_margin_m(corners_m: Sequence[tuple[float, float]], points_m: Complexes) -> Floats:
+    """Return each point's distance to a polygon's edge: positive inside, negative outside."""
+    starts = np.array([complex(*corner) for corner in corners_m])
+    edges = np.roll(starts, -1) - starts
+    offsets = points_m[..., None] - starts
+    along = np.clip((offsets * edges.conj()).real / np.maximum(abs(edges) ** 2, 1e-12), 0, 1)
+    distance = abs(offsets - along * edges).min(axis=-1)
+    winding = np.angle((offsets - edges) * offsets.conj()).sum(axis=-1)
+    return np.where(abs(winding) > math.pi, distance, -distance)

@@ -1,0 +1,105 @@
+"""The riser as a hanging string: the coefficients of its equation of motion.
+
+Height z runs up from the bottom, y is the horizontal displacement and U the current:
+
+    m y_tt = (T y_z)_z - (EI y_zz)_zz + mu |U - y_t| (U - y_t)        T(z) = Te + ∫ w dz
+    M y_tt = Te y_z + muE |U - y_t| (U - y_t) + F                      at z = 0
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from rig.riser import Riser
+from rig.types import GRAVITY_M_S2, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class HangingString:
+    """Arrays hold one value for each segment, from the bottom up."""
+
+    lengths_m: Floats
+    mass_kg_m: Floats  # m, with added mass
+    weight_n_m: Floats  # w, submerged
+    drag_kg_m2: Floats  # mu
+    bending_n_m2: Floats  # EI
+    end_mass_kg: float  # M, with added mass
+    end_tension_n: float  # Te, with the hose's nominal weight
+    end_drag_kg_m: float  # muE
+    clamped: bool = False
+
+    @classmethod
+    def of(cls, riser: Riser, density_kg_m3: float, *, added_mass_factor: float = 1.0) -> Self:
+        def column(key: str) -> Floats:
+            return np.array([getattr(segment, key) for segment in reversed(riser.segment)])
+
+        diameter_m = column("outer_diameter_m")
+        displaced_kg_m = density_kg_m3 * math.pi / 4 * diameter_m**2
+        added_kg_m = added_mass_factor * column("added_mass_coefficient") * displaced_kg_m
+        end_mass_kg = end_drag_kg_m = 0.0
+        end_tension_n = riser.hose.nominal_down_n if riser.hose else 0.0
+        if end := riser.end:
+            displaced_kg = density_kg_m3 * end.volume_m3
+            added_kg = added_mass_factor * end.added_mass_coefficient * displaced_kg
+            end_mass_kg = end.mass_kg + added_kg
+            end_tension_n += (end.mass_kg - displaced_kg) * GRAVITY_M_S2
+            end_drag_kg_m = density_kg_m3 * end.drag_area_m2 / 2
+        return cls(
+            lengths_m=column("length_m"),
+            mass_kg_m=column("mass_kg_m") + added_kg_m,
+            weight_n_m=(column("mass_kg_m") - displaced_kg_m) * GRAVITY_M_S2,
+            drag_kg_m2=density_kg_m3 * column("drag_coefficient") * diameter_m / 2,
+            bending_n_m2=column("bending_stiffness_n_m2"),
+            end_mass_kg=end_mass_kg,
+            end_tension_n=end_tension_n,
+            end_drag_kg_m=end_drag_kg_m,
+            clamped=riser.top == "clamped",
+        )
+
+    def _running_total(self, per_metre: Floats | float) -> Floats:
+        return np.concatenate([[0.0], np.cumsum(per_metre * self.lengths_m)])
+
+    @cached_property
+    def joint_heights_m(self) -> Floats:
+        """Heights of the segments' ends, the bottom and the top included."""
+        return self._running_total(1.0)
+
+    @cached_property
+    def joint_tensions_n(self) -> Floats:
+        return self.end_tension_n + self._running_total(self.weight_n_m)
+
+    @cached_property
+    def joint_times_s(self) -> Floats:
+        """The time that a wave takes from the bottom to each joint."""
+        root = np.sqrt(self.joint_tensions_n)
+        # The wave speed is linear in time, so its mean is the mean of its two ends.
+        return self._running_total(2 * np.sqrt(self.mass_kg_m) / (root[:-1] + root[1:]))
+
+    @property
+    def length_m(self) -> float:
+        return float(self.joint_heights_m[-1])
+
+    @property
+    def travel_time_s(self) -> float:
+        return float(self.joint_times_s[-1])
+
+    def tension_n(self, height_m: Floats) -> Floats:
+        return np.interp(height_m, self.joint_heights_m, self.joint_tensions_n)
+
+    def total_below(self, per_metre: Floats, height_m: Floats) -> Floats:
+        """Integrate a property of the segments from the bottom up to each height."""
+        return np.interp(height_m, self.joint_heights_m, self._running_total(per_metre))
+
+    def height_m(self, travel_time_s: Floats) -> Floats:
+        """Return the height that a wave from the bottom reaches in each time."""
+        index = np.searchsorted(self.joint_times_s[1:-1], travel_time_s)
+        time_s = travel_time_s - self.joint_times_s[index]
+        speed_m_s = np.sqrt(self.joint_tensions_n[index] / self.mass_kg_m[index])
+        gravity_m_s2 = self.weight_n_m[index] / self.mass_kg_m[index]
+        height_m: Floats = (
+            self.joint_heights_m[index] + speed_m_s * time_s + gravity_m_s2 * time_s**2 / 4
+        )
+        return height_m

@@ -1,0 +1,121 @@
+"""The vessel and its thrusters."""
+
+import math
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from rig.types import Bearing, Floats, Name, NonNegative, Number, Positive, Table
+
+Row = tuple[Number, Number, Number]
+MAX_THRUSTERS = 16  # one bit for each in a Modbus register
+
+
+class Thruster(Table):
+    """A fixed thruster works both ways; an azimuth thruster pushes one way and turns."""
+
+    name: Name
+    """Shown on the console and in alerts."""
+    position_m: tuple[Number, Number]
+    """Forward and starboard of the vessel's origin."""
+    max_thrust_n: Positive
+    """Full thrust."""
+    time_constant_s: Annotated[Positive, Field(le=60)]
+    """First-order lag of the thrust behind its demand."""
+    direction_deg: Bearing | None = None
+    """Fixed thrusters: direction of positive thrust on the hull, clockwise from the bow."""
+    slew_deg_s: Positive | None = None
+    """Azimuth thrusters: fastest turn."""
+    rate_n_s: Positive | None = None
+    """Fastest change of the demand. Default: full thrust in two time constants."""
+    barred_deg: tuple[tuple[Bearing, Bearing], ...] = ()
+    """Azimuth thrusters: sectors, clockwise from the first angle to the second, with no thrust."""
+    power_w: Positive | None = None
+    """Power at full thrust; it goes with thrust to the power 1.5. Needed for a power cap."""
+
+    @model_validator(mode="after")
+    def _is_fixed_or_azimuth(self) -> Self:
+        if (self.direction_deg is None) == (self.slew_deg_s is None):
+            raise ValueError(
+                "give either direction_deg (a fixed thruster) or slew_deg_s (an azimuth thruster)"
+            )
+        if self.barred_deg and not self.is_azimuth:
+            raise ValueError("barred_deg is for azimuth thrusters; remove it")
+        return self
+
+    @property
+    def is_azimuth(self) -> bool:
+        return self.slew_deg_s is not None
+
+    def load_per_newton(self, azimuth_rad: float) -> tuple[float, float, float]:
+        """Return the surge force, sway force and yaw moment of 1 N in that direction."""
+        forward, starboard = math.cos(azimuth_rad), math.sin(azimuth_rad)
+        return forward, starboard, self.position_m[0] * starboard - self.position_m[1] * forward
+
+
+class Vessel(Table):
+    """A vessel in surge, sway and yaw:  mass ν' + damping (ν - ν_current) = loads."""
+
+    length_m: Positive
+    """Between perpendiculars."""
+    beam_m: Positive
+    """At the waterline."""
+    draught_m: Positive
+    """Working draught."""
+    wind_area_front_m2: NonNegative
+    """Projected area seen from ahead."""
+    wind_area_side_m2: NonNegative
+    """Projected area seen from abeam."""
+    riser_position_m: tuple[Number, Number] = (0.0, 0.0)
+    """Where the riser hangs: forward and starboard of the vessel's origin."""
+    mass: tuple[Row, Row, Row]
+    """Surge, sway and yaw, with added mass; SI units."""
+    damping: tuple[Row, Row, Row]
+    """Linear damping in surge, sway and yaw; SI units."""
+    thruster: Annotated[tuple[Thruster, ...], Field(min_length=1, max_length=MAX_THRUSTERS)]
+    """In register order."""
+    power_limit_w: Positive | None = None
+    """The most that all thrusters together may draw."""
+
+    @field_validator("mass")
+    @classmethod
+    def _is_positive_definite(cls, mass: tuple[Row, Row, Row]) -> tuple[Row, Row, Row]:
+        if np.linalg.eigvalsh(np.add(mass, np.transpose(mass))).min() <= 0:
+            raise ValueError("must be positive definite; check the signs and sizes of its terms")
+        return mass
+
+    @field_validator("damping")
+    @classmethod
+    def _damps(cls, damping: tuple[Row, Row, Row]) -> tuple[Row, Row, Row]:
+        if np.diag(damping).min() < 0:
+            raise ValueError("its diagonal must be zero or positive; drop the minus signs")
+        return damping
+
+    @field_validator("thruster")
+    @classmethod
+    def _can_hold_station(cls, thrusters: tuple[Thruster, ...]) -> tuple[Thruster, ...]:
+        names = [thruster.name for thruster in thrusters]
+        if repeated := {name for name in names if names.count(name) > 1}:
+            raise ValueError(f"two thrusters are named {min(repeated)!r}; give each its own name")
+        loads: Floats = np.array([
+            thruster.load_per_newton(math.radians(angle_deg))
+            for thruster in thrusters
+            for angle_deg in ([0, 90] if thruster.is_azimuth else [thruster.direction_deg or 0])
+        ])  # fmt: skip
+        if np.linalg.matrix_rank(loads, tol=1e-2) < 3:
+            raise ValueError(
+                "these thrusters cannot hold a heading and a position at once; add a thruster or "
+                "check position_m and direction_deg, so that surge, sway and yaw can be set apart"
+            )
+        return thrusters
+
+    @model_validator(mode="after")
+    def _knows_its_power(self) -> Self:
+        if self.power_limit_w and not all(thruster.power_w for thruster in self.thruster):
+            raise ValueError("power_limit_w needs power_w on every thruster; add it")
+        return self
+
+    @property
+    def riser_arm_m(self) -> complex:
+        return complex(*self.riser_position_m)

@@ -1,0 +1,6 @@
+"""`python -m riserpilot`."""
+
+from riserpilot.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

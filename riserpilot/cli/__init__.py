@@ -1,0 +1,79 @@
+"""The command line.
+
+Each command is a module here with `EXAMPLE`, `add_arguments(parser)` and `run(args)`. It imports
+anything slow inside `run`, so that `--help` answers at once.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from rig.errors import InputError, JobError
+
+COMMANDS = {
+    "demo": "run an operation on the simulated ship, with the console",
+    "init": "write a commented rig file to start from",
+    "check": "validate a rig and listen to its ports",
+    "plan": "plan the vessel's path for a move or a route",
+    "modes": "show the riser's periods, reduced model and loop margins",
+    "simulate": "run a rig's operation in lockstep, as fast as it goes",
+    "bench": "be the simulated ship, on serial ports and Modbus",
+    "run": "be the onboard service",
+    "console": "serve the operator's web console",
+    "send": "send a command to the service",
+    "status": "show the service's status",
+    "decode": "decode a log of telegrams",
+    "replay": "rerun a recording and compare the demands",
+    "report": "draw a recording or a simulation as one HTML page",
+    "campaign": "simulate over many seeds, sea states, headings and currents",
+    "capability": "find the weather in which the vessel holds",
+    "study": "run a desk study of a riser or pipeline",
+}
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Only the chosen command's module is loaded."""
+    parser = argparse.ArgumentParser(
+        prog="riserpilot",
+        description="Moves a vessel so that the bottom of its riser goes where it should.",
+        epilog="example:\n  riserpilot simulate lift\n\n"
+        "`riserpilot COMMAND --help` has an example for each command.\n"
+        "Exit status: 0 done, 1 the job failed, 2 bad input.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        if name == chosen:
+            module = import_module(f"riserpilot.cli.{name}")
+            command.epilog = "example:\n  " + module.EXAMPLE.replace("\n", "\n  ")
+            command.set_defaults(run=module.run)
+            module.add_arguments(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Our matrices are small: BLAS threads would only add jitter to the control loop.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = build_parser(words[0] if words else None).parse_args(words)
+    try:
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except (InputError, JobError) as error:
+        print(f"riserpilot: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("riserpilot: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

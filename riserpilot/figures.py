@@ -1,0 +1,19 @@
+"""Makes and saves figures without a display."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from configs.output import replacing
+from rig.errors import InputError
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    return Figure(figsize=(width_in, height_in), dpi=110, layout="constrained")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise InputError(f"{path}: end the plot's name in .png, .svg, .pdf or .jpg")
+    with replacing(path) as draft:
+        figure.savefig(draft)

@@ -1,0 +1,1 @@
+"""The simulated ship, riser and sea."""

@@ -1,0 +1,1 @@
+"""Desk studies of risers and pipelines. The service loads none of this."""
