@@ -1,0 +1,67 @@
+"""`riserpilot study KIND CASE`. The kinds are in `riserpilot.study`."""
+
+import argparse
+import json
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from rig.errors import JobError
+from riserpilot.cli.options import add_json
+from riserpilot.study import KINDS, Report, examples
+
+EXAMPLE = """riserpilot study riser fpso-lazy-wave --plot riser.png
+riserpilot study riser --help"""
+
+
+class _KindParser(argparse.ArgumentParser):
+    """Loads its kind's module only if that kind is chosen."""
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        kind = self.get_default("kind")
+        module = import_module(f"riserpilot.study.{kind}")
+        names = ", ".join(sorted(path.stem for path in examples(kind).glob("*.toml")))
+        self.add_argument("case", metavar="CASE", help=f"a case file, or an example: {names}")
+        add_json(self)
+        self.add_argument("--plot", type=_picture, metavar="FILE", help="draw as PNG, SVG or PDF")
+        module.add_arguments(self)
+        self.epilog = "example:\n  " + module.EXAMPLE.replace("\n", "\n  ")
+        self.set_defaults(study=module.run)
+        return super().parse_known_args(args, namespace)
+
+
+def _picture(text: str) -> Path:
+    """Refuse a wrong name before a long study, not after it."""
+    path = Path(text)
+    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise argparse.ArgumentTypeError(f"end {text!r} in .png, .svg, .pdf or .jpg")
+    if not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"the folder {path.parent} does not exist")
+    return path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(metavar="KIND", required=True, parser_class=_KindParser)
+    for kind, summary in KINDS.items():
+        kinds.add_parser(
+            kind,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        ).set_defaults(kind=kind)
+
+
+def run(args: argparse.Namespace) -> int:
+    report: Report = args.study(args)
+    try:
+        summary = json.dumps(report.summary, indent=2, allow_nan=False)
+    except ValueError:
+        raise JobError(f"{args.case}: the study gave a result that is not a number") from None
+    print(summary if args.json else report.text)
+    if args.plot:
+        from riserpilot.figures import new_figure, save_figure
+
+        figure = new_figure(*report.size_in)
+        report.draw(figure)
+        save_figure(figure, args.plot)
+    return 0
