@@ -1,9 +1,15 @@
 """Reads rig files."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
-from configs.documents import load_document, locate
+from configs.currents import read_current
+from configs.documents import Document, load_document, locate
+from configs.routes import read_route
+from rig.errors import InputError
 from rig.model import Rig
+from rig.types import Table
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -11,4 +17,29 @@ EXAMPLES = Path(__file__).parent / "examples"
 def load_rig(name: str | Path) -> Rig:
     """Load a rig file, or the shipped example of that name; raise `InputError` if it is wrong."""
     path = locate(name, EXAMPLES)
-    return load_document(path, Rig, EXAMPLES, defaults={"name": path.stem})
+    return load_document(path, Rig, EXAMPLES, expand=_read_tables, defaults={"name": path.stem})
+
+
+def _read_tables(document: Document, path: Path) -> None:
+    """Put each named table's rows in place of its path, so that a rig stands on its own."""
+
+    def expand(table: Any, place: str, read: Callable[[Path], Sequence[Table]]) -> None:
+        key = place.rpartition(".")[2]
+        if isinstance(name := _at(table, key), str):
+            try:
+                table[key] = [row.model_dump(exclude_none=True) for row in read(path.parent / name)]
+            except InputError as error:
+                raise InputError(f"{path}: {place}: {error}") from None
+
+    simulation = _at(document, "simulation")
+    expand(document, "current", read_current)
+    expand(simulation, "simulation.current", read_current)
+    expand(_at(simulation, "vehicle"), "simulation.vehicle.waypoints", read_route)
+    commands = _at(_at(document, "operation"), "command")
+    for number, command in enumerate(commands if isinstance(commands, list) else [], 1):
+        expand(command, f"operation.command[{number}].waypoints", read_route)
+
+
+def _at(table: Any, key: str) -> Any:
+    """The document is not validated yet, so what should be a table may be anything."""
+    return table.get(key) if isinstance(table, dict) else None

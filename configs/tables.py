@@ -1,0 +1,267 @@
+"""The one reader of tables: routes, current profiles, seabed profiles and as-laid tracks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from configs import cells
+from configs.columns import UNITS, Column, find_columns, near_miss, words
+from configs.sheets import MAX_COLUMNS, Cell, Row, Sheet, sheets_of
+from configs.text import read_bytes
+from rig.errors import InputError
+from rig.types import Floats
+
+MAX_TABLE_BYTES = 32_000_000
+MAX_TITLE_ROWS = 200
+# What instruments and survey software write for "no data".
+FILL_VALUES = (
+    *(-32.768, 32.767, -327.68, -3276.8, -32768, -32767, 32767, 65535, -99.9, -99.99, 99.99),
+    *(-999, -999.25, -999.9, -999.99, 999.9, 999.99, -9999, 9999, -9999.9, 9999.9, -99999, 99999),
+)
+_USUAL_MARK = {",": ".", " ": ".", ";": ","}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What one kind of table holds."""
+
+    forms: Sequence[Sequence[Column]]
+    """Sets of columns, each of which is enough. The first that the header has is read."""
+    max_rows: int
+    optional: Sequence[Column] = ()
+    traps: Mapping[str, str] = field(default_factory=dict)
+    """First words of headers that are easily mistaken for a needed one, and why they are not."""
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Columns by their key, in SI units. An optional value that is left out is NaN."""
+
+    path: Path
+    lines: Sequence[int]
+    columns: Mapping[str, Floats]
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.path}: line {self.lines[row]}: {cause}")
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    names: list[str]
+    found: dict[Column, list[int]]
+    form: Sequence[Column] | None
+
+
+def read_table(path: Path, layout: Layout) -> Readings:
+    return parse_table(read_bytes(path, MAX_TABLE_BYTES), path, layout)
+
+
+def parse_table(data: bytes, path: Path, layout: Layout) -> Readings:
+    sheet, header = _choose(sheets_of(data, path), path, layout)
+    places = _places(header, path, layout)
+    lines, texts = _body(sheet, header, places, path, layout.max_rows)
+    factors = {column: column.factor(header.names[place]) or 1 for column, place in places.items()}
+    may_group = {column: column.high / factors[column] >= 1000 for column in places}
+    marks = {
+        cells.decimal_mark(text, may_group=may_group[column])
+        for column in places
+        for text in texts[column]
+        if isinstance(text, str)
+    } - {""}
+    usual_mark = _USUAL_MARK.get(sheet.delimiter, "")
+
+    def value(column: Column, cell: Cell) -> float:
+        if not isinstance(cell, str):
+            return cell
+        if cell.lower() in cells.BLANKS:
+            if column not in layout.optional:
+                raise ValueError("has no value; fill it in or delete the row")
+            return np.nan
+        if column.key in cells.HEMISPHERES:
+            return cells.angle_deg(cell, cells.HEMISPHERES[column.key])
+        return cells.number(cell, marks, usual_mark, may_group=may_group[column])
+
+    columns: dict[str, Floats] = {}
+    readings = Readings(path, lines, columns)
+    for column in places:
+        written = np.empty(len(lines))
+        for row, cell in enumerate(texts.pop(column)):
+            try:
+                written[row] = value(column, cell)
+            except ValueError as error:
+                raise readings.error(row, f"{column.key}: {error}") from None
+        _check(readings, column, written, factors[column])
+        columns[column.key] = written * factors[column] + 0.0
+    return readings
+
+
+def _choose(sheets: list[Sheet], path: Path, layout: Layout) -> tuple[Sheet, _Header]:
+    """Find the delimiter, or the sheet of a workbook, that gives a usable header."""
+    usable, partial = [], []
+    for sheet in sheets:
+        sheet, header = _find_header(sheet, layout)
+        if header and header.form:
+            if sheet.delimiter:
+                return sheet, header
+            usable.append((sheet, header))
+        elif header:
+            partial.append(header)
+    if len(usable) > 1:
+        titles = " and ".join(repr(sheet.title) for sheet, _ in usable[:2])
+        raise InputError(f"{path}: the sheets {titles} both hold such a table; keep one")
+    if usable:
+        return usable[0]
+    forms = ", or ".join(" + ".join(column.key for column in form) for form in layout.forms)
+    if not partial:
+        raise InputError(f"{path}: has no header row; start the table with the names {forms}")
+    header = max(partial, key=_likelihood)
+    raise InputError(f"{path}: line {header.line}: {_lack(header, layout)} (needed: {forms})")
+
+
+def _find_header(sheet: Sheet, layout: Layout) -> tuple[Sheet, _Header | None]:
+    """Return the sheet from below its header, or else the row that comes closest to being one."""
+    columns = list(dict.fromkeys(chain(*layout.forms, layout.optional)))
+    head = list(islice(sheet.rows, MAX_TITLE_ROWS))
+    partial = []
+    for index, (line, row) in enumerate(head):
+        names = [str(cell) for cell in row[:MAX_COLUMNS]]
+        if not any(column.unit_in(name) is not None for name in names for column in columns):
+            continue
+        below = head[index + 1 :]
+        if below and _are_units(below[0][1]):
+            units = chain(below.pop(0)[1], [""] * len(names))
+            names = [_with_unit(name, str(unit)) for name, unit in zip(names, units, strict=False)]
+        found = find_columns(names, columns)
+        form = next((form for form in layout.forms if set(form) <= set(found)), None)
+        header = _Header(line, names, found, form)
+        # A title such as "north and east in metres" splits into a header at its spaces.
+        if form and (sheet.delimiter != " " or (below and len(below[0][1]) == len(names))):
+            return Sheet(chain(below, sheet.rows), sheet.delimiter, sheet.title), header
+        if sheet.delimiter != " ":
+            partial.append(header)
+    return sheet, max(partial, key=_likelihood, default=None)
+
+
+def _likelihood(header: _Header) -> tuple[int, int]:
+    return len(header.found), len(header.names)
+
+
+def _are_units(row: list[Cell]) -> bool:
+    texts = [words(str(cell)) for cell in row]
+    return any(text in UNITS for text in texts if text) and not any(t[:1].isdigit() for t in texts)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return name if words(name).endswith(f" {words(unit)}") else f"{name} {unit}".strip()
+
+
+def _lack(header: _Header, layout: Layout) -> str:
+    form = max(layout.forms, key=lambda form: len(set(form) & set(header.found)))
+    missing = next(column for column in form if column not in header.found)
+    others = _unclaimed(header)
+    for name in others:
+        if trap := layout.traps.get(words(name).partition(" ")[0]):
+            return f"{cells.quote(name)} {trap}"
+    return near_miss(others, missing) or f"the header has no {missing.key} column; add it"
+
+
+def _unclaimed(header: _Header) -> list[str]:
+    claimed = set(chain(*header.found.values()))
+    return [name for place, name in enumerate(header.names) if place not in claimed]
+
+
+def _places(header: _Header, path: Path, layout: Layout) -> dict[Column, int]:
+    places = {}
+    for column in chain(header.form or (), layout.optional):
+        found = header.found.get(column, [])
+        if len(found) > 1:
+            first, second = (cells.quote(header.names[place]) for place in found[:2])
+            raise InputError(
+                f"{path}: line {header.line}: {first} and {second} both give {column.key}; keep one"
+            )
+        if found:
+            places[column] = found[0]
+        elif cause := near_miss(_unclaimed(header), column):
+            raise InputError(f"{path}: line {header.line}: {cause}")
+    return places
+
+
+def _body(
+    sheet: Sheet, header: _Header, places: dict[Column, int], path: Path, max_rows: int
+) -> tuple[list[int], dict[Column, list[Cell]]]:
+    """Gather the wanted cells of each row."""
+    width = len(header.names)
+    lines: list[int] = []
+    texts: dict[Column, list[Cell]] = {column: [] for column in places}
+    spans: dict[Column, list[int]] = {}
+    for line, row in _data_rows(sheet, header, labelled=0 not in places.values()):
+        if len(lines) == max_rows:
+            raise InputError(f"{path}: line {line}: is past the limit of {max_rows} rows")
+        misaligned = sheet.delimiter == " " and len(row) < width
+        if misaligned or (sheet.delimiter and any(row[width:])):
+            raise InputError(
+                f"{path}: line {line}: has {len(row)} cells where the header has {width}; with "
+                "decimal commas or empty cells, separate the columns by semicolons"
+            )
+        row += [""] * (width - len(row))
+        spans = spans or {c: _span(c, place, header.names, row) for c, place in places.items()}
+        lines.append(line)
+        for column, span in spans.items():
+            cell = row[span[0]] if len(span) == 1 else " ".join(str(row[i]) for i in span)
+            texts[column].append(cells.tidy(cell) if isinstance(cell, str) else cell)
+    if not lines:
+        raise InputError(f"{path}: line {header.line}: has no rows below this header; add them")
+    return lines, texts
+
+
+def _data_rows(sheet: Sheet, header: _Header, *, labelled: bool) -> Iterator[Row]:
+    """Leave out comments and repeats of the header. #N/A and a label such as #3 are no comments."""
+    for line, row in sheet.rows:
+        first = row[0]
+        if isinstance(first, str) and first.startswith("#"):
+            is_error = first == "#N/A" or (first.isupper() and first[-1] in "!?")
+            if not (is_error or first.startswith("####") or (labelled and first[1:].isdigit())):
+                continue
+            if set(first) == {"#"} and not any(row[1:]):
+                continue
+        if row != header.names:
+            yield line, row
+
+
+def _span(column: Column, place: int, names: list[str], row: list[Cell]) -> list[int]:
+    """An angle may go on in columns of minutes, seconds and hemisphere: dropping them misleads."""
+    span = [place]
+    letters = cells.HEMISPHERES.get(column.key, {})
+    while letters and span[-1] + 1 < len(names):
+        following = span[-1] + 1
+        unit = column.unit_in(names[following]) or words(names[following])
+        if unit not in ("min", "minutes", "sec", "seconds"):
+            break
+        span.append(following)
+    for other, name in enumerate(names):
+        named = column.unit_in(name) is not None or words(name).startswith(("hem", "n s", "e w"))
+        if str(row[other]).upper() in letters and (named or other == span[-1] + 1):
+            return [*span, other]
+    return span
+
+
+def _check(readings: Readings, column: Column, written: Floats, factor: float) -> None:
+    """Refuse values out of range, and fill values that no row beside them bears out."""
+    scaled = written * factor
+    outside = (scaled < column.low) | (scaled > column.high)
+    padded = np.pad(written, 1, constant_values=np.nan)
+    with np.errstate(invalid="ignore"):
+        gaps = abs(np.array([padded[:-2], padded[2:]]) - written)
+    borne_out = ((gaps > 0) & (gaps < 0.05 * abs(written))).any(axis=0)
+    fill = np.isin(written, FILL_VALUES) & (outside | ~borne_out)
+    for row in np.flatnonzero(fill | outside)[:1]:
+        cause = f"{written[row]:g} is outside {column.low / factor:g} to {column.high / factor:g}"
+        cause = f"{cause}; {column.mend}"
+        if fill[row]:
+            cause = f"{written[row]:g} is a fill value, which stands for no data; delete the row"
+            cause += "" if outside[row] else ", or change its last digit if it is real"
+        raise readings.error(int(row), f"{column.key}: {cause}")
