@@ -1,0 +1,51 @@
+"""What navigation tells the rest of the controller."""
+
+from dataclasses import dataclass
+
+from rig.weather import Load
+
+
+@dataclass(frozen=True, slots=True)
+class VesselState:
+    """The vessel's origin without its wave motion.
+
+    With ν the body velocity over the ground, mass ν' + damping ν = known load + `wind_load` +
+    `unknown_load`.
+    """
+
+    position_m: complex
+    heading_rad: float
+    velocity_m_s: complex
+    turn_rate_rad_s: float
+    wave_m: complex  # add it to the position for where the origin is this instant
+    wave_sigma_m: float  # the wave motion's standard deviation on each axis
+    sigma_m: float  # of the position, on each axis
+    wind_load: Load
+    unknown_load: Load
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """Where a beacon was on the site, at the time `t` of its measurement."""
+
+    sensor: str
+    t: float
+    position_m: complex
+    depth_m: float | None
+    sigma_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class CurrentSample:
+    sensor: str
+    t: float
+    depth_m: float
+    velocity_m_s: complex
+
+
+@dataclass(frozen=True, slots=True)
+class Wind:
+    """Over the ground."""
+
+    speed_m_s: float
+    from_rad: float  # clockwise from north, 0 to 2π

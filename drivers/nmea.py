@@ -1,0 +1,113 @@
+"""NMEA 0183 checksums and fields. A field is read strictly, or the whole telegram is refused."""
+
+import datetime
+import re
+from functools import reduce
+from operator import xor
+
+KNOT_M_S = 1852 / 3600
+
+# float() alone would take "nan", "1e9", "1_0" and " 1".
+_is_number = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
+_is_time = re.compile(r"[0-9]{6}(?:\.[0-9]*)?").fullmatch
+_degrees_minutes = re.compile(r"([0-9]{1,3})([0-5][0-9](?:\.[0-9]*)?)").fullmatch
+
+
+class DamagedError(ValueError):
+    """The telegram is malformed."""
+
+
+class UnusableError(ValueError):
+    """The telegram is well formed, but its sender disowns it or a setting is missing."""
+
+
+def checksum(body: bytes) -> int:
+    return reduce(xor, body, 0)
+
+
+def sentence(body: str) -> bytes:
+    """Frame an address and its fields for the wire."""
+    data = body.encode("ascii")
+    return b"$%b*%02X\r\n" % (data, checksum(data))
+
+
+def optional(text: str, name: str, low: float, high: float) -> float | None:
+    if not text:
+        return None
+    if not _is_number(text):
+        raise DamagedError(f"{name} is not a number")
+    value = float(text)
+    if not low <= value <= high:
+        raise DamagedError(f"{name} is out of range")
+    return value
+
+
+def number(text: str, name: str, low: float, high: float) -> float:
+    value = optional(text, name, low, high)
+    if value is None:
+        raise UnusableError(f"{name} is empty")
+    return value
+
+
+def whole(text: str, name: str, high: int) -> int | None:
+    if not text:
+        return None
+    if not text.isdecimal() or int(text) > high:
+        raise DamagedError(f"{name} is not a whole number up to {high}")
+    return int(text)
+
+
+def letter(text: str, name: str, allowed: str) -> str:
+    if len(text) != 1 or text not in allowed:
+        raise DamagedError(f"{name} is not one of {', '.join(allowed)}")
+    return text
+
+
+def require_status_a(text: str) -> None:
+    if letter(text, "status", "AV") == "V":
+        raise UnusableError("flagged invalid (status V)")
+
+
+def bearing(text: str, name: str) -> float | None:
+    value = optional(text, name, 0, 360)
+    return None if value is None else value % 360
+
+
+def time_of_day(text: str) -> float | None:
+    if not text:
+        return None
+    if _is_time(text):
+        hours, minutes, seconds = int(text[:2]), int(text[2:4]), float(text[4:])
+        if hours < 24 and minutes < 60 and seconds < 61:  # 60 in a leap second
+            return hours * 3600 + minutes * 60 + seconds
+    raise DamagedError("time is not hhmmss.ss")
+
+
+def date(day: str, month: str, year: str) -> str | None:
+    """Return the ISO date. A year of two digits is from 1980, when GPS time begins."""
+    if not (day or month or year):
+        return None
+    if (day + month + year).isdecimal() and len(day) < 3 and len(month) < 3 and len(year) in (2, 4):
+        full_year = int(year) if len(year) == 4 else 1980 + (int(year) - 80) % 100
+        try:
+            return datetime.date(full_year, int(month), int(day)).isoformat()
+        except ValueError:
+            pass
+    raise DamagedError("date is not in the calendar")
+
+
+def _coordinate(text: str, side: str, name: str, sides: str, limit_deg: float) -> float:
+    if not text:
+        raise UnusableError(f"{name} is empty")
+    parts = _degrees_minutes(text)
+    if not parts or (degrees := int(parts[1]) + float(parts[2]) / 60) > limit_deg:
+        raise DamagedError(f"{name} is not in degrees and minutes")
+    return degrees if letter(side, f"{name}'s side", sides) == sides[0] else -degrees
+
+
+def position(fields: list[str], start: int) -> tuple[float, float]:
+    """Read latitude and longitude from the four fields at `start`."""
+    return (
+        _coordinate(fields[start], fields[start + 1], "latitude", "NS", 90),
+        _coordinate(fields[start + 2], fields[start + 3], "longitude", "EW", 180),
+    )

@@ -1,0 +1,208 @@
+"""What instruments say, in the telegrams' own terms.
+
+None is unknown, never zero. `time_s` counts from midnight on the sender's clock.
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """A receiver's antenna, or an acoustic target that poses as one."""
+
+    time_s: float | None
+    latitude_deg: float
+    longitude_deg: float
+    altitude_m: float | None = None
+    quality: str | None = None
+    satellites: int | None = None
+    hdop: float | None = None
+    station: str | None = None
+    date: str | None = None
+    speed_m_s: float | None = None
+    course_deg: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Accuracy:
+    """1σ errors of the position that has the same time."""
+
+    time_s: float | None
+    sigma_north_m: float
+    sigma_east_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class Velocity:
+    speed_m_s: float
+    course_deg: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class DateTime:
+    time_s: float
+    date: str | None  # ISO 8601, as sent: it may be 1024 weeks early
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    heading_deg: float
+
+
+@dataclass(frozen=True, slots=True)
+class TurnRate:
+    turn_rate_deg_min: float
+    turn_rate_deg_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Attitude:
+    """Roll is positive port up, pitch positive bow up."""
+
+    roll_deg: float | None
+    pitch_deg: float | None
+    heading_deg: float | None = None
+    heave_down_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class MakersAttitude:
+    """PASHR as sent: its signs and its flag differ from maker to maker."""
+
+    time_s: float | None
+    roll_deg: float
+    pitch_deg: float
+    heading_deg: float | None
+    heave_as_sent_m: float | None
+    imu_flag: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class MotionQuality:
+    """Holds for the attitudes that follow it."""
+
+    position_ok: bool
+    heading_ok: bool
+    attitude_ok: bool
+
+
+@dataclass(frozen=True, slots=True)
+class WindReading:
+    speed_m_s: float
+    from_deg: float  # clockwise from the bow
+    relative: bool  # as felt on board, the vessel's own motion included
+
+
+@dataclass(frozen=True, slots=True)
+class Current:
+    north_m_s: float
+    east_m_s: float
+    depth_m: float | None = None
+
+
+class Frame(Enum):
+    """What a located point's two coordinates are; the values name them."""
+
+    BODY = ("forward_m", "starboard_m")  # from the vessel
+    NORTH_UP = ("north_m", "east_m")  # from the vessel
+    POLAR = ("range_m", "bearing_deg")  # from the vessel; the bearing's zero is a setting
+    ARRAY = ("north_m", "east_m", "array")  # from a seabed array's origin
+    SITE = ("north_m", "east_m", "site")
+    UTM = ("northing_m", "easting_m")
+    GEODETIC = ("latitude_deg", "longitude_deg")
+    RADIANS = ("x_rad", "y_rad")  # their order is a setting
+
+
+@dataclass(frozen=True, slots=True)
+class Located:
+    """An acoustic fix, or a position read from registers."""
+
+    time_s: float | None
+    beacon: str | None
+    frame: Frame
+    first: float
+    second: float
+    depth_m: float | None
+    sigma_m: float | None  # on each axis
+    age_s: float | None = None
+    is_vessel: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class AcousticSensors:
+    """What the acoustic system knew when it took the fix that follows."""
+
+    time_s: float | None
+    beacon: str | None
+    roll_deg: float | None
+    pitch_deg: float | None
+    heave_as_sent_m: float | None
+    heading_deg: float | None
+    age_s: float | None
+    time_is_utc: bool | None
+    station: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class ThrusterReading:
+    """A demand (TRC) or a response (TRD)."""
+
+    number: int
+    rpm: float | None
+    rpm_percent: float | None
+    pitch_deg: float | None
+    pitch_percent: float | None
+    azimuth_as_sent_deg: float | None
+    location: str | None = None
+    is_command: bool | None = None
+
+
+Reading = (
+    Position
+    | Accuracy
+    | Velocity
+    | DateTime
+    | Heading
+    | TurnRate
+    | Attitude
+    | MakersAttitude
+    | MotionQuality
+    | WindReading
+    | Current
+    | Located
+    | AcousticSensors
+    | ThrusterReading
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Tags:
+    """An IEC 61162-450 tag block."""
+
+    source: str | None = None
+    destination: str | None = None
+    unix_s: float | None = None
+    line_count: int | None = None
+    group: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Telegram:
+    """One telegram, or one stretch of bytes that is none.
+
+    With a `reason` it is rejected. With neither reason nor reading it is sound, but of a type
+    that we have no use for.
+    """
+
+    type: str  # "GGA", "PSXN"; empty where there is no address
+    address: str  # "GPGGA", "PSXN,23"
+    checksum_ok: bool | None  # None: it has no checksum
+    reading: Reading | None = None
+    reason: str = ""
+    damaged: bool = False  # rejected as malformed, rather than as flagged or unusable
+    tags: Tags | None = None
+
+    @property
+    def valid(self) -> bool:
+        return not self.reason

@@ -1,0 +1,185 @@
+"""Reads one sensor's bytes with that sensor's settings.
+
+Whatever the makers leave open is settled here, or refused with the name of the setting that
+settles it. Fixes come out in one of three frames: SITE, or BODY or NORTH_UP from the vessel.
+"""
+
+import cmath
+import math
+from collections import deque
+from dataclasses import replace
+from typing import ClassVar
+
+from drivers.framing import Framer
+from drivers.nmea import DamagedError, UnusableError
+from drivers.readings import (
+    Attitude,
+    Frame,
+    Heading,
+    Located,
+    MakersAttitude,
+    MotionQuality,
+    Position,
+    Reading,
+    Telegram,
+)
+from drivers.sensor_registers import block_reading, block_stamp, decode_sensor_block
+from rig.sensors import Sensor
+from rig.site import Site
+from rig.types import SITE_RADIUS_M
+
+_ALL_GOOD = MotionQuality(position_ok=True, heading_ok=True, attitude_ok=True)
+
+
+class Receiver:
+    """Gives telegrams as `Framer` does. Another beacon's fix is sound, but has no reading."""
+
+    STATE: ClassVar[tuple[str, ...]] = ("framer", "_quality", "_stations", "_stamp")
+
+    def __init__(self, sensor: Sensor, site: Site) -> None:
+        self._sensor = sensor
+        self._site = site
+        self._is_modbus = sensor.is_modbus
+        self._is_acoustic = sensor.kind == "acoustic"
+        self.framer = Framer(checksum_required=sensor.checksum == "required")
+        self._quality = _ALL_GOOD
+        self._stations: deque[str | None] = deque(maxlen=10)
+        self._stamp: tuple[float | None, ...] | None = None
+        if sensor.utm_epsg is not None:
+            from pyproj import Transformer  # 33 MB that only these rigs need
+
+            self._grid = Transformer.from_crs(sensor.utm_epsg, 4326, always_xy=True)
+
+    def feed(self, data: bytes, sender: str = "") -> list[Telegram]:
+        telegrams = self._block(data) if self._is_modbus else self.framer.feed(data, sender)
+        for index, telegram in enumerate(telegrams):
+            if telegram.reading is None:
+                continue
+            try:
+                reading = self._settle(telegram.reading)
+            except UnusableError as error:
+                telegrams[index] = replace(telegram, reading=None, reason=str(error))
+            else:
+                if reading is not telegram.reading:
+                    telegrams[index] = replace(telegram, reading=reading)
+        return telegrams
+
+    def reset(self) -> None:
+        """The port has been down: what comes next does not continue what came before."""
+        self.framer.reset()
+        self._stamp = None
+
+    def _block(self, data: bytes) -> list[Telegram]:
+        try:
+            values = decode_sensor_block(self._sensor, data)
+            before, self._stamp = self._stamp, block_stamp(values)
+            # The first block may have lain there for hours: only a change shows that it is new.
+            if before is None or before == self._stamp:
+                return []
+            return [Telegram("registers", "registers", None, block_reading(self._sensor, values))]
+        except (DamagedError, UnusableError) as error:
+            damaged = isinstance(error, DamagedError)
+            return [Telegram("registers", "registers", None, None, str(error), damaged)]
+
+    def _settle(self, reading: Reading) -> Reading | None:
+        quality = self._quality
+        if isinstance(reading, Heading):
+            if not quality.heading_ok:
+                raise UnusableError("heading flagged invalid in PSXN,20")
+        elif isinstance(reading, Attitude):
+            if not quality.attitude_ok:
+                raise UnusableError("roll and pitch flagged invalid in PSXN,20")
+            if not quality.heading_ok:
+                return replace(reading, heading_deg=None)
+        elif isinstance(reading, MotionQuality):
+            self._quality = reading
+        elif isinstance(reading, Position):
+            if not quality.position_ok:
+                raise UnusableError("position flagged invalid in PSXN,20")
+            if self._is_acoustic:
+                return self._target(reading)
+        elif isinstance(reading, Located):
+            if self._is_acoustic and (reading.is_vessel or not self._is_ours(reading.beacon)):
+                return None
+            return self._place(reading)
+        elif isinstance(reading, MakersAttitude):
+            return self._attitude(reading)
+        return reading
+
+    def _is_ours(self, beacon: str | None) -> bool:
+        wanted = self._sensor.beacon
+        if wanted is None or self._is_modbus:
+            return True
+        return beacon is not None and beacon.lstrip("0").upper() == wanted.lstrip("0").upper()
+
+    def _attitude(self, reading: MakersAttitude) -> Attitude:
+        sensor = self._sensor
+        if reading.imu_flag is not None:
+            if sensor.pashr_imu_good is None:
+                raise UnusableError(
+                    "the meaning of PASHR's IMU flag is unknown; set pashr_imu_good"
+                )
+            if reading.imu_flag != sensor.pashr_imu_good:
+                raise UnusableError(f"IMU flagged faulty (flag {reading.imu_flag})")
+        if sensor.pashr_roll_positive is None or sensor.pashr_pitch_positive is None:
+            if sensor.kind != "motion":
+                return Attitude(None, None, reading.heading_deg)
+            raise UnusableError(
+                "PASHR's signs are unknown; set pashr_roll_positive and pashr_pitch_positive"
+            )
+        return Attitude(
+            reading.roll_deg * (1 if sensor.pashr_roll_positive == "port_up" else -1),
+            reading.pitch_deg * (1 if sensor.pashr_pitch_positive == "bow_up" else -1),
+            reading.heading_deg,
+        )
+
+    def _target(self, fix: Position) -> Located | None:
+        sensor = self._sensor
+        if sensor.gga_station_is_beacon and not self._is_ours(fix.station):
+            return None
+        if sensor.gga_station_is_beacon is None and fix.station is not None:
+            self._stations.append(fix.station)
+            if len(set(self._stations)) > 1:
+                raise UnusableError("GGA from several stations; set gga_station_is_beacon")
+        depth_m = None
+        if sensor.gga_depth and fix.altitude_m is not None:
+            depth_m = fix.altitude_m if sensor.gga_depth == "altitude" else -fix.altitude_m
+        place = (Frame.GEODETIC, fix.latitude_deg, fix.longitude_deg)
+        return self._place(Located(fix.time_s, fix.station, *place, depth_m, None))
+
+    def _place(self, fix: Located) -> Located:
+        sensor = self._sensor
+        frame, point_m = fix.frame, complex(fix.first, fix.second)
+        if frame is Frame.POLAR:
+            if sensor.polar_bearing_from is None:
+                raise UnusableError("the zero of a P,N bearing is unknown; set polar_bearing_from")
+            frame = Frame.NORTH_UP if sensor.polar_bearing_from == "north" else Frame.BODY
+            point_m = cmath.rect(fix.first, math.radians(fix.second))
+        elif frame is Frame.ARRAY:
+            if sensor.array_origin_m is None:
+                raise UnusableError("the array's origin is unknown; set array_origin_m")
+            frame, point_m = Frame.SITE, point_m + complex(*sensor.array_origin_m)
+        elif frame in (Frame.GEODETIC, Frame.UTM, Frame.RADIANS):
+            latitude_deg, longitude_deg = self._geodetic(fix)
+            is_on_earth = abs(latitude_deg) <= 90 and abs(longitude_deg) <= 360
+            if not (is_on_earth and self._site.is_near(latitude_deg, longitude_deg)):
+                raise UnusableError("far from the site; check [site] and this sensor's settings")
+            frame, point_m = Frame.SITE, self._site.to_local(latitude_deg, longitude_deg)
+        if abs(point_m) > SITE_RADIUS_M:
+            raise UnusableError("far from the site")
+        return replace(fix, frame=frame, first=point_m.real, second=point_m.imag)
+
+    def _geodetic(self, fix: Located) -> tuple[float, float]:
+        if fix.frame is Frame.UTM:
+            if self._sensor.utm_epsg is None:
+                raise UnusableError("the UTM zone and datum are unknown; set utm_epsg")
+            longitude_deg, latitude_deg = self._grid.transform(fix.second, fix.first)
+            return latitude_deg, longitude_deg
+        if fix.frame is Frame.RADIANS:
+            if self._sensor.radians_order is None:
+                raise UnusableError("the order of the R form's axes is unknown; set radians_order")
+            angles_deg = math.degrees(fix.first), math.degrees(fix.second)
+            return (
+                angles_deg if self._sensor.radians_order == "latitude_first" else angles_deg[::-1]
+            )
+        return fix.first, fix.second

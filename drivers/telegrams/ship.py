@@ -1,0 +1,77 @@
+"""Heading, rate of turn, wind, current and thrusters."""
+
+import cmath
+import math
+
+from drivers import nmea
+from drivers.nmea import DamagedError, UnusableError
+from drivers.readings import Current, Heading, ThrusterReading, TurnRate, WindReading
+
+MAX_WIND_M_S = 100.0
+_WIND_UNITS_M_S = {"K": 1 / 3.6, "M": 1.0, "N": nmea.KNOT_M_S, "S": 0.44704}
+_THS_REFUSALS = {"E": "estimated", "M": "entered by hand", "S": "simulated", "V": "flagged invalid"}
+
+
+def hdt(fields: list[str]) -> Heading:
+    heading_deg = nmea.number(fields[0], "heading", 0, 360)
+    nmea.letter(fields[1], "reference", "T")
+    return Heading(heading_deg % 360)
+
+
+def ths(fields: list[str]) -> Heading:
+    if (mode := nmea.letter(fields[1], "mode", "AEMSV")) != "A":
+        raise UnusableError(f"{_THS_REFUSALS[mode]} (mode {mode})")
+    return Heading(nmea.number(fields[0], "heading", 0, 360) % 360)
+
+
+def rot(fields: list[str]) -> TurnRate:
+    nmea.require_status_a(fields[1])
+    per_minute = nmea.number(fields[0], "rate of turn", -1e4, 1e4)
+    return TurnRate(per_minute, per_minute / 60)
+
+
+def mwv(fields: list[str]) -> WindReading:
+    nmea.require_status_a(fields[4])
+    from_deg = nmea.number(fields[0], "wind angle", 0, 360) % 360
+    speed_m_s = nmea.number(fields[2], "wind speed", 0, 1000)
+    speed_m_s *= _WIND_UNITS_M_S[nmea.letter(fields[3], "speed unit", "KMNS")]
+    if speed_m_s > MAX_WIND_M_S:
+        raise DamagedError("wind speed is out of range")
+    return WindReading(speed_m_s, from_deg, nmea.letter(fields[1], "reference", "RT") == "R")
+
+
+def vdr(fields: list[str]) -> Current:
+    towards_rad = math.radians(nmea.number(fields[0], "set", 0, 360))
+    current_m_s = cmath.rect(nmea.number(fields[4], "drift", 0, 20) * nmea.KNOT_M_S, towards_rad)
+    return Current(current_m_s.real, current_m_s.imag)
+
+
+def _thruster(fields: list[str], location: str | None, is_command: bool | None) -> ThrusterReading:
+    number = nmea.whole(fields[0], "thruster number", 99)
+    if number is None:
+        raise DamagedError("thruster number is empty")
+    rpm = nmea.optional(fields[1], "RPM", -1e4, 1e4)
+    rpm_mode = nmea.letter(fields[2] or "V", "RPM mode", "PRV")
+    pitch = nmea.optional(fields[3], "pitch", -360, 360)
+    pitch_mode = nmea.letter(fields[4] or "V", "pitch mode", "PDV")
+    if (rpm is None or rpm_mode == "V") and (pitch is None or pitch_mode == "V"):
+        raise UnusableError("RPM and pitch are both empty or flagged invalid")
+    return ThrusterReading(
+        number,
+        rpm if rpm_mode == "R" else None,
+        rpm if rpm_mode == "P" else None,
+        pitch if pitch_mode == "D" else None,
+        pitch if pitch_mode == "P" else None,
+        nmea.bearing(fields[5], "azimuth"),
+        location,
+        is_command,
+    )
+
+
+def trc(fields: list[str]) -> ThrusterReading:
+    location = nmea.letter(fields[6], "location", "BPSWCE") if fields[6] else None
+    return _thruster(fields, location, nmea.letter(fields[7], "sentence status", "CR") == "C")
+
+
+def trd(fields: list[str]) -> ThrusterReading:
+    return _thruster(fields, None, None)
