@@ -1,0 +1,68 @@
+"""Signals on the planner's time grid, and the smooth curves that they stand for."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from rig.types import Complexes, Floats
+
+
+def smoothstep(x: Floats) -> Floats:
+    """Rise from 0 to 1 as x does, with no slope or curvature at either end."""
+    x = np.clip(x, 0.0, 1.0)
+    return x**3 * (10 + x * (6 * x - 15))
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One row for each step from `first` on. The end rows stand for all earlier and later steps.
+
+    Between steps the rows are the control points of a cubic B-spline. That curve has two
+    continuous derivatives, bounded by the rows' differences, and depends on four rows only.
+    """
+
+    first: int
+    rows: Complexes
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.rows) - 1
+
+    def between(self, start: int, stop: int) -> Complexes:
+        return self.rows.take(np.arange(start - self.first, stop - self.first), 0, mode="clip")
+
+    def blended(self, target: "Series", start: int, steps: float, *, keep_from: int) -> Self:
+        """Cross over to `target` after step `start`, and forget what precedes `keep_from`."""
+        stop = max(start + math.ceil(steps), target.last) + 1
+        share = smoothstep((np.arange(keep_from, stop) - start) / steps)[:, None]
+        old = self.between(keep_from, stop)
+        return type(self)(keep_from, old + share * (target.between(keep_from, stop) - old))
+
+    def curve(self, steps: Floats) -> Complexes:
+        """Return the spline at each of these fractional steps."""
+        whole = np.floor(steps)
+        x = (steps - whole)[:, None]
+        index = whole.astype(int) - self.first
+        a, b, c, d = (self.rows.take(index + k, 0, mode="clip") for k in (-1, 0, 1, 2))
+        # In differences, so that a row at rest comes out exactly.
+        rise = (1 - x) ** 3 * (a - b) + (1 + 3 * x * (1 + x * (1 - x))) * (c - b) + x**3 * (d - b)
+        return np.asarray(b + rise / 6)
+
+    def point(self, step: float, column: int) -> tuple[complex, complex, complex]:
+        """Return one column's spline and its first two derivatives, per step."""
+        whole = math.floor(step)
+        x, index = step - whole, whole - self.first
+        if 1 <= index < len(self.rows) - 2:
+            a, b, c, d = self.rows[index - 1 : index + 3, column].tolist()
+        elif index > len(self.rows) - 1:
+            return self.rows.item(-1, column), 0j, 0j
+        else:
+            a, b, c, d = self.between(whole - 1, whole + 3)[:, column].tolist()
+        slope, bend, twist = (c - a) / 2, a - b + c - b, d - a + 3 * (b - c)
+        return (
+            b + bend / 6 + x * (slope + x * (bend / 2 + x * twist / 6)),
+            slope + x * (bend + x * twist / 2),
+            bend + x * twist,
+        )
