@@ -10,6 +10,7 @@ from rig.types import Bearing, Floats, Name, NonNegative, Number, Positive, Tabl
 
 Row = tuple[Number, Number, Number]
 MAX_THRUSTERS = 16  # one bit for each in a Modbus register
+_LEAST_GAP_DEG = 4  # an azimuth thruster cannot be held in a narrower gap between barred sectors
 
 
 class Thruster(Table):
@@ -42,7 +43,29 @@ class Thruster(Table):
             )
         if self.barred_deg and not self.is_azimuth:
             raise ValueError("barred_deg is for azimuth thrusters; remove it")
+        if self.is_azimuth and not self.barred_rad and self.barred_deg:
+            raise ValueError(
+                "barred_deg must bar some directions and leave others free; each sector runs "
+                "clockwise from its first angle to its second"
+            )
         return self
+
+    @property
+    def barred_rad(self) -> tuple[tuple[float, float], ...]:
+        """Start and clockwise width of each barred sector, joined where they (nearly) touch."""
+        sectors = sorted((first % 360, (last - first) % 360) for first, last in self.barred_deg)
+        joined: list[list[float]] = []
+        for lap in (0, 360, 720):  # the middle lap has all its neighbours
+            for start, width in sectors:
+                if joined and lap + start <= joined[-1][1] + _LEAST_GAP_DEG:
+                    joined[-1][1] = max(joined[-1][1], lap + start + width)
+                elif width:
+                    joined.append([lap + start, lap + start + width])
+        return tuple(
+            (math.radians(start - 360), math.radians(end - start))
+            for start, end in joined
+            if 360 <= start < 720
+        )
 
     @property
     def is_azimuth(self) -> bool:
@@ -77,6 +100,8 @@ class Vessel(Table):
     """In register order."""
     power_limit_w: Positive | None = None
     """The most that all thrusters together may draw."""
+    azimuth_bias: Annotated[NonNegative, Field(le=0.5)] = 0.15
+    """Share of full thrust with which azimuth thrusters oppose each other, to answer promptly."""
 
     @field_validator("mass")
     @classmethod

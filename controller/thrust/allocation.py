@@ -1,0 +1,204 @@
+"""Allocation for one control period, within the rate, slew, sector and power limits.
+
+The load on the hull should follow the wanted load with one lag T, whatever each thruster's own
+lag and however they turn. With thrust m, demand u and a turn δ in a period h, a thruster's force
+moves as if it followed, with that lag,
+
+    m + (g_i / g) (u - m)  along its axis,      m δ / g  across it,      g = 1 - exp(-h / T).
+
+Both are linear in u and δ. The quadratic programme makes them add up to the wanted load, heading
+first, and otherwise keeps them near the steady allocation. That one is convex and knows nothing of
+where the thrusters point, so it leads them out of any singular arrangement.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from controller.thrust.steady import HEADING_FIRST, SteadyAllocator, solve_qp
+from rig.site import wrap_angle
+from rig.types import Floats
+from rig.weather import Load
+
+_IDLE = 0.01  # a thruster with less than this share may turn freely, across a barred sector too
+_TURN_PRICE = 3.0  # how much dearer turning is than changing thrust
+_MET = 2e-4  # a scaled shortfall that is not worth turning for
+
+
+class _Variable(NamedTuple):
+    """One component of a thruster's force, in the sense of the equation above."""
+
+    column: Load
+    price: float
+    aim: float
+    lower: float
+    upper: float
+
+
+class Allocator:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "demand", "azimuth_rad", "thrust", "shortfall", "_usable", "_bias",
+    )  # fmt: skip
+
+    def __init__(self, steady: SteadyAllocator, bias_share: float) -> None:
+        self._steady = steady
+        self._layout = layout = steady.layout
+        # The bias may take a quarter of the power at most.
+        full_power = layout.power_used([1.0] * layout.count)
+        self._bias_share = min(bias_share, (0.25 / max(full_power, 0.25)) ** (2 / 3))
+        self.demand = [0.0] * layout.count
+        self.azimuth_rad = list(layout.direction_rad)
+        self.thrust = [0.0] * layout.count  # the demands through the lag
+        self.shortfall = 0.0  # of the last allocation, as a share of all thrust
+        self._usable = (True,) * layout.count
+        self._bias = self._bias_share * steady.bias(self._usable)
+
+    def start(self, shares: Sequence[float], azimuths_rad: Sequence[float]) -> None:
+        """Take over from whatever the thrusters are doing."""
+        self.thrust = [
+            min(max(share, 0.0 if slew else -1.0), 1.0)
+            for share, slew in zip(shares, self._layout.slew_rad_s, strict=True)
+        ]
+        self.demand = self._within_power(self.thrust)
+        self.azimuth_rad = list(azimuths_rad)
+
+    def use(self, usable: tuple[bool, ...], azimuths_rad: Sequence[float]) -> None:
+        """Drop or regain thrusters. One that is out is asked for nothing, where it points."""
+        for index, (was, now) in enumerate(zip(self._usable, usable, strict=True)):
+            if not (was and now):
+                self.demand[index] = self.thrust[index] = 0.0
+            if was != now:
+                self.azimuth_rad[index] = azimuths_rad[index]
+        if usable != self._usable:
+            self._usable = usable
+            self._bias = self._bias_share * self._steady.bias(usable)
+
+    def thrust_after(self, elapsed_s: float) -> list[float]:
+        return [
+            demand + (thrust - demand) * math.exp(-elapsed_s / lag_s)
+            for demand, thrust, lag_s in zip(
+                self.demand, self.thrust, self._layout.lag_s, strict=True
+            )
+        ]
+
+    def allocate(self, load: Load, period_s: float, measured_rad: Sequence[float]) -> None:
+        """Set `demand` and `azimuth_rad` for the coming period."""
+        layout = self._layout
+        wanted = layout.scaled(load)
+        # Far beyond reach, a force would outweigh the moment by its sheer size.
+        wanted[:2] /= max(math.hypot(wanted[0], wanted[1]) / 1.2, 1)
+        wanted[2] = min(max(wanted[2], -1.2), 1.2)
+        live = [index for index in range(layout.count) if self._usable[index]]
+        if not live:
+            self.shortfall = float(abs(wanted).max())
+            return
+        aims = [0j] * layout.count
+        if layout.azimuths:
+            aims, _ = self._steady.solve(
+                wanted, self._usable, bias=self._bias, present_rad=self.azimuth_rad
+            )
+        gain = -math.expm1(-period_s / layout.mean_lag_s)
+        along, across, ranges = [], {}, []
+        settled = True
+        for index in live:
+            aim, allowed = aims[index], True
+            if layout.slew_rad_s[index]:
+                aim *= cmath.rect(1, -self.azimuth_rad[index])
+                settled &= aim.real > 0 and abs(aim.imag) < 0.6 * self._bias_share
+                allowed, turn = self._turn(index, aim, period_s, gain, measured_rad[index])
+                if turn:
+                    across[index] = turn
+            low, high = self._range(index, period_s, allowed=allowed)
+            lead = -math.expm1(-period_s / layout.lag_s[index]) / gain
+            rest = self.thrust[index] * (1 - lead)
+            column = layout.column(index, self.azimuth_rad[index])
+            along.append(
+                _Variable(
+                    column, layout.size[index], aim.real, rest + lead * low, rest + lead * high
+                )
+            )
+            ranges.append((index, rest, lead, low, high))
+        # Leave the azimuths alone for as long as thrust alone will do.
+        values = self._solve(along, wanted, ranges) if settled or not across else None
+        if values is None or (across and self.shortfall > _MET):
+            values = self._solve([*along, *across.values()], wanted, ranges)
+            for (index, turn), value in zip(across.items(), values[len(along) :], strict=True):
+                value = min(max(value, turn.lower), turn.upper)
+                self.azimuth_rad[index] += value * gain / self.thrust[index]
+        for (index, rest, lead, low, high), value in zip(ranges, values, strict=False):
+            self.demand[index] = min(max((value - rest) / lead, low), high)
+        self.demand = self._within_power(self.demand)
+
+    def _turn(
+        self, index: int, aim: complex, period_s: float, gain: float, measured_rad: float
+    ) -> tuple[bool, _Variable | None]:
+        """Return whether a thruster may push, and its turn; an idle one is turned here and now.
+
+        `aim` is its steady force, in its own frame.
+        """
+        layout = self._layout
+        angle = self.azimuth_rad[index] = self.azimuth_rad[index] % math.tau
+        step = layout.slew_rad_s[index] * period_s
+        to_go = cmath.phase(aim) if abs(aim) > _IDLE else 0.0
+        back, ahead = layout.free_turn_rad(index, angle)
+        sector = layout.sector_at(index, angle)
+        if sector and not to_go:
+            to_go = wrap_angle(sector[0] - angle)
+        room = ahead if to_go > 0 else back
+        crossing = sector is not None or (room < step and abs(to_go) > room + 1e-3)
+        allowed = not crossing and layout.sector_at(index, measured_rad, 0.0) is None
+        thrust = self.thrust[index]
+        if sector or (thrust < _IDLE and (crossing or self.demand[index] < _IDLE or to_go)):
+            reach = step if crossing and not self.demand[index] else min(step, room)
+            self.azimuth_rad[index] += min(max(to_go, -reach), reach)
+            return allowed, None
+        if thrust < _IDLE:
+            return allowed, None
+        # Straight behind, the part across vanishes although the whole turn is still to do.
+        sideways = aim.imag if aim.real > 0 else math.copysign(abs(aim), to_go)
+        return allowed, _Variable(
+            layout.column(index, angle + math.pi / 2),
+            layout.size[index] * (1 + _TURN_PRICE),
+            sideways / (1 + _TURN_PRICE),
+            -min(step, back) * thrust / gain,
+            min(step, ahead) * thrust / gain,
+        )
+
+    def _range(self, index: int, period_s: float, *, allowed: bool) -> tuple[float, float]:
+        layout, demand = self._layout, self.demand[index]
+        step = layout.rate_1_s[index] * period_s
+        low = max(demand - step, 0.0 if layout.slew_rad_s[index] else -1.0)
+        if allowed:
+            return low, min(demand + step, 1.0)
+        return (0.0, 0.0) if layout.sector_at(index, self.azimuth_rad[index]) else (low, low)
+
+    def _solve(
+        self,
+        variables: list[_Variable],
+        wanted: Floats,
+        ranges: list[tuple[int, float, float, float, float]],
+    ) -> list[float]:
+        table = np.array([(*each[0], *each[1:]) for each in variables]).T.copy()
+        matrix, price, aim, lower, upper = table[:3], table[3], table[4], table[5], table[6]
+        weighted = matrix.T * HEADING_FIRST
+        cost = weighted @ matrix + np.diag(price)
+        rows = np.zeros((1 if self._layout.power else 0, len(variables)))
+        if power := self._layout.power:
+            # The cap's tangent at the last demands, which are never far away.
+            room = 1 - self._layout.power_used(self.demand)
+            for at, (index, rest, lead, _, _) in enumerate(ranges):
+                demand = self.demand[index]
+                rows[0, at] = 1.5 * power[index] * math.copysign(abs(demand) ** 0.5, demand) / lead
+                room += rows[0, at] * (rest + lead * demand)
+            lower, upper = np.append(lower, -1e30), np.append(upper, room + 1e-9)
+        solution = solve_qp(cost, -(weighted @ wanted) - price * aim, rows, lower, upper)
+        self.shortfall = math.hypot(*(matrix @ solution - wanted).tolist())
+        values: list[float] = solution.tolist()
+        return values
+
+    def _within_power(self, shares: list[float]) -> list[float]:
+        scale = max(self._layout.power_used(shares), 1.0) ** (-2 / 3)
+        return [share * scale for share in shares]

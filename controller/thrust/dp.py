@@ -1,0 +1,138 @@
+"""The DP law: the load that makes the riser's top follow its target.
+
+    load = M ν' + D ν - wind - unknown - riser
+    acceleration = a_target + 2ζω (v_closing - v_error)
+
+Near the target v_closing = ω e / 2ζ, which makes a PD law. Further off it follows a braking curve
+within the speed limit. There is no integrator to wind up: the estimate of the unknown load is one.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.navigation.state import VesselState
+from controller.thrust.layout import Layout
+from controller.thrust.steady import SteadyAllocator
+from rig.model import Rig
+from rig.site import wrap_angle
+from rig.weather import Load
+
+DAMPING_RATIO = 0.9
+_BELOW_WAVES_RAD_S = 0.2  # a third of the frequency of a long swell
+_LINEAR_RANGE_M = 1.0  # an error of this size may ask for all the thrust
+_OVERSPEED = 1.1  # catching up with a target at the speed limit needs a little more
+
+
+@dataclass(frozen=True)
+class Motion:
+    """Where the riser's top should be, on the site, and how the hull should turn about it."""
+
+    position_m: complex
+    velocity_m_s: complex = 0j
+    acceleration_m_s2: complex = 0j
+    heading_rad: float = 0.0
+    turn_rate_rad_s: float = 0.0
+    turn_acceleration_rad_s2: float = 0.0
+
+
+def thrust_lag_s(rig: Rig) -> float:
+    """Return how long the load on the hull trails the wanted load."""
+    return Layout(rig.vessel).mean_lag_s + rig.control.period_s / 2
+
+
+def bandwidth_rad_s(rig: Rig) -> float:
+    """Return the position loop's natural frequency: the most that lag, thrust and slew allow."""
+    if rig.control.dp_bandwidth_rad_s:
+        return rig.control.dp_bandwidth_rad_s
+    layout = Layout(rig.vessel)
+    acceleration_m_s2, _ = _full_accelerations(rig)
+    return min(
+        _BELOW_WAVES_RAD_S,
+        0.4 / thrust_lag_s(rig),
+        math.sqrt(acceleration_m_s2 / _LINEAR_RANGE_M),
+        math.cbrt(acceleration_m_s2 * min(layout.rate_1_s) / _LINEAR_RANGE_M),
+        *(layout.slew_rad_s[index] for index in layout.azimuths),
+    )
+
+
+def _full_accelerations(rig: Rig) -> tuple[float, float]:
+    """Return what full thrust gives in the weaker of surge and sway, and in yaw."""
+    layout = Layout(rig.vessel)
+    reach = SteadyAllocator(layout).reach([True] * layout.count)
+    # Thrusters that cannot push both ways have no reach, and still need a loop.
+    least = np.array([1, 1, layout.arm_m]) * layout.force_n / 100
+    surge, sway, yaw = (np.maximum(reach, least) / np.diag(rig.vessel.mass)).tolist()
+    return min(surge, sway), yaw
+
+
+@dataclass(frozen=True)
+class _Loop:
+    """Feedback on a position (complex) or a heading (real)."""
+
+    bandwidth_rad_s: float
+    speed: float
+    braking: float
+
+    def acceleration(self, error: complex, velocity: complex, target_velocity: complex) -> complex:
+        damping_1_s = 2 * DAMPING_RATIO * self.bandwidth_rad_s
+        slope_1_s = self.bandwidth_rad_s / (2 * DAMPING_RATIO)
+        relative = velocity - target_velocity
+        closing = slope_1_s * abs(error)
+        linear = self.braking / slope_1_s**2
+        if abs(error) > linear:
+            closing = math.sqrt(self.braking * (2 * abs(error) - linear))
+        # Gather speed gently; slowing down is never held back.
+        closing = min(closing, abs(relative) + 1.5 * self.braking / damping_1_s)
+        wanted = target_velocity + closing * error / (abs(error) or 1.0)
+        wanted /= max(abs(wanted) / (_OVERSPEED * max(self.speed, abs(target_velocity))), 1.0)
+        return damping_1_s * (wanted - velocity)
+
+
+class DpLaw:
+    def __init__(self, rig: Rig) -> None:
+        self._mass, self._damping = rig.vessel.mass, rig.vessel.damping
+        self._arm_m = rig.vessel.riser_arm_m
+        self._lag_s = thrust_lag_s(rig)
+        bandwidth, limits = bandwidth_rad_s(rig), rig.limits
+        full_m_s2, full_rad_s2 = _full_accelerations(rig)
+        # Braking counts on a third of the thrust; the weather may have the rest.
+        braking_m_s2 = min(limits.vessel_acceleration_m_s2, full_m_s2 / 3)
+        self._position = _Loop(bandwidth, limits.vessel_speed_m_s, braking_m_s2)
+        self._heading = _Loop(bandwidth, math.radians(limits.turn_rate_deg_s), full_rad_s2 / 3)
+
+    def holding_load(self, vessel: VesselState, riser_force_n: complex) -> Load:
+        """Return the load that cancels wind, current, waves and the riser's pull."""
+        riser_n = riser_force_n * cmath.rect(1, -vessel.heading_rad)
+        wind, unknown = vessel.wind_load, vessel.unknown_load
+        return (
+            -wind[0] - unknown[0] - riser_n.real,
+            -wind[1] - unknown[1] - riser_n.imag,
+            -wind[2] - unknown[2] - (self._arm_m.conjugate() * riser_n).imag,
+        )
+
+    def moving_load(self, vessel: VesselState, target: Motion) -> Load:
+        """Return M ν' + D ν."""
+        to_site, rate = cmath.rect(1, vessel.heading_rad), vessel.turn_rate_rad_s
+        turn_error = wrap_angle(target.heading_rad - vessel.heading_rad)
+        turning = self._heading.acceleration(turn_error, rate, target.turn_rate_rad_s).real
+        turning += target.turn_acceleration_rad_s2
+        arm_m = self._arm_m * to_site
+        top_m_s2 = target.acceleration_m_s2 + self._position.acceleration(
+            target.position_m - vessel.position_m - arm_m,
+            vessel.velocity_m_s + 1j * rate * arm_m,
+            target.velocity_m_s,
+        )
+        velocity = vessel.velocity_m_s / to_site
+        change = (top_m_s2 - (1j * turning - rate**2) * arm_m) / to_site - 1j * rate * velocity
+        # The damping is met at the speed that the hull will have when the thrust arrives.
+        velocity += self._lag_s * change
+        rate += self._lag_s * turning
+        surge, sway, yaw = (
+            m[0] * change.real + m[1] * change.imag + m[2] * turning
+            + d[0] * velocity.real + d[1] * velocity.imag + d[2] * rate
+            for m, d in zip(self._mass, self._damping, strict=True)
+        )  # fmt: skip
+        return surge, sway, yaw

@@ -1,0 +1,100 @@
+"""The thrusters' geometry, scaled so that every number in an allocation is near 1.
+
+A thrust is a share of that thruster's maximum. A scaled load has its forces as shares of all
+thrust together, and its moment as a share of all thrust at the mean lever arm.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rig.types import Floats
+from rig.vessel import Vessel
+from rig.weather import Load
+
+SECTOR_MARGIN_RAD = math.radians(1)  # demands keep this clear of a barred sector
+
+
+class Layout:
+    def __init__(self, vessel: Vessel) -> None:
+        thrusters = vessel.thruster
+        self.count = len(thrusters)
+        self.azimuths = [index for index, each in enumerate(thrusters) if each.is_azimuth]
+        self.max_n = [each.max_thrust_n for each in thrusters]
+        self.position_m = [complex(*each.position_m) for each in thrusters]
+        self.direction_rad = [math.radians(each.direction_deg or 0) for each in thrusters]
+        self.slew_rad_s = [math.radians(each.slew_deg_s or 0) for each in thrusters]
+        self.lag_s = [each.time_constant_s for each in thrusters]
+        self.rate_1_s = [
+            each.rate_n_s / each.max_thrust_n if each.rate_n_s else 0.5 / each.time_constant_s
+            for each in thrusters
+        ]
+        self.barred_rad = [each.barred_rad for each in thrusters]
+        self.force_n = sum(self.max_n)
+        self.size = [max_n / self.force_n for max_n in self.max_n]
+        self.arm_m = float(np.dot(self.size, np.abs(self.position_m)))
+        self.mean_lag_s = float(np.dot(self.size, self.lag_s))
+        # Each thruster's full power as a share of the cap; None where there is no cap.
+        cap_w = vessel.power_limit_w
+        self.power = [(each.power_w or 0) / cap_w for each in thrusters] if cap_w else None
+
+    def scaled(self, load: Load) -> Floats:
+        force_n = self.force_n
+        return np.array([load[0] / force_n, load[1] / force_n, load[2] / force_n / self.arm_m])
+
+    def column(self, index: int, azimuth_rad: float) -> Load:
+        """Return the scaled load of one thruster at full thrust."""
+        size, position_m = self.size[index], self.position_m[index]
+        forward, starboard = size * math.cos(azimuth_rad), size * math.sin(azimuth_rad)
+        moment = position_m.real * starboard - position_m.imag * forward
+        return forward, starboard, moment / self.arm_m
+
+    def load(self, shares: Sequence[float], azimuths_rad: Sequence[float]) -> Load:
+        """Return the load on the hull in SI units."""
+        surge = sway = yaw = 0.0
+        for share, angle, max_n, at_m in zip(
+            shares, azimuths_rad, self.max_n, self.position_m, strict=True
+        ):
+            forward, starboard = share * max_n * math.cos(angle), share * max_n * math.sin(angle)
+            surge += forward
+            sway += starboard
+            yaw += at_m.real * starboard - at_m.imag * forward
+        return surge, sway, yaw
+
+    def power_used(self, shares: Sequence[float]) -> float:
+        """Return the power drawn as a share of the cap."""
+        if not self.power:
+            return 0.0
+        return float(sum(p * abs(u) ** 1.5 for p, u in zip(self.power, shares, strict=True)))
+
+    def sector_at(
+        self, index: int, azimuth_rad: float, margin_rad: float = SECTOR_MARGIN_RAD
+    ) -> tuple[float, float] | None:
+        """Return start and width of the barred sector, with its margin, that holds an azimuth."""
+        for start, width in self.barred_rad[index]:
+            start, width = start - margin_rad, width + 2 * margin_rad
+            if 1e-9 < (azimuth_rad - start) % math.tau < width - 1e-9:
+                return start, width
+        return None
+
+    def free_turn_rad(self, index: int, azimuth_rad: float) -> tuple[float, float]:
+        """Return how far a thruster may turn under thrust: anticlockwise, then clockwise."""
+        back = ahead = math.inf
+        for start, width in self.barred_rad[index]:
+            end = start + width + SECTOR_MARGIN_RAD
+            back = min(back, (azimuth_rad - end + 1e-6) % math.tau - 1e-6)
+            ahead = min(ahead, (start - SECTOR_MARGIN_RAD - azimuth_rad + 1e-6) % math.tau - 1e-6)
+        return max(back, 0.0), max(ahead, 0.0)
+
+    def can_steer(self, usable: Sequence[bool]) -> bool:
+        """Whether these thrusters can set surge, sway and yaw apart."""
+        columns = [
+            np.divide(self.column(index, angle), self.size[index])
+            for index in range(self.count)
+            if usable[index]
+            for angle in (
+                (0, math.pi / 2) if self.slew_rad_s[index] else (self.direction_rad[index],)
+            )
+        ]
+        return len(columns) >= 3 and bool(np.linalg.matrix_rank(columns, tol=1e-4) == 3)

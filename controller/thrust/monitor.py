@@ -1,0 +1,82 @@
+"""Judges each thruster's feedback against what its demands allow.
+
+A band holds every thrust that a thruster could have if its lag were anything up to twice the
+stated one and a second more. An angle bounds how far its azimuth could trail at half the stated
+slew. Feedback that stays outside is a fault.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from rig.site import wrap_angle
+
+Fault = Literal["stuck", "runaway"]
+
+_TOLERANCE = 0.08  # of full thrust; and a tenth of the thrust itself, for calibration
+_TOLERANCE_RAD = math.radians(10)
+_STILL = 0.005  # feedback that moves less than this has not moved
+_CONFIRM_S = 1.0
+_CONFIRM_STILL_S = 4.0
+_LINK_DELAY_S = 1.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    share: float
+    azimuth_rad: float
+    ready: bool
+
+
+class ThrusterWatch:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "_low", "_high", "_trail_rad", "_demand_rad", "_agreed", "_wrong_s", "_rested",
+        "_ignored_s",
+    )  # fmt: skip
+
+    def __init__(self, lag_s: float, slew_rad_s: float) -> None:
+        self._slowest_s = 2 * lag_s + _LINK_DELAY_S
+        self._slew_rad_s = slew_rad_s
+        self.start(Reading(0.0, 0.0, ready=True))
+
+    def start(self, reading: Reading) -> None:
+        self._low = self._high = reading.share
+        self._trail_rad = 0.0
+        self._demand_rad = reading.azimuth_rad
+        self._agreed = reading  # the last feedback that was inside the band
+        self._wrong_s = 0.0
+        self._rested = (reading.share, reading.share)  # feedback and demand when it last moved
+        self._ignored_s = 0.0
+
+    def expect(self, elapsed_s: float, demand: float, demand_rad: float) -> None:
+        """Take in the demand that has stood for the time elapsed."""
+        kept = math.exp(-elapsed_s / self._slowest_s)
+        self._low = min(demand, demand + (self._low - demand) * kept)
+        self._high = max(demand, demand + (self._high - demand) * kept)
+        if self._slew_rad_s:
+            caught_up_rad = max(self._trail_rad - self._slew_rad_s * elapsed_s / 2, 0.0)
+            turned_rad = abs(wrap_angle(demand_rad - self._demand_rad))
+            self._trail_rad = min(caught_up_rad + turned_rad, math.pi)
+            self._demand_rad = demand_rad
+
+    def judge(self, elapsed_s: float, reading: Reading, demand: float) -> Fault | None:
+        share = reading.share
+        beyond = max(share - self._high, self._low - share)
+        wrong = beyond > _TOLERANCE + 0.1 * abs(share)
+        astray_rad = 0.0
+        if self._slew_rad_s:
+            astray_rad = abs(wrap_angle(reading.azimuth_rad - self._demand_rad)) - self._trail_rad
+        if beyond <= _STILL and astray_rad <= 0:
+            self._agreed = reading
+        self._wrong_s = self._wrong_s + elapsed_s if wrong or astray_rad > _TOLERANCE_RAD else 0.0
+        # Feedback that does not move at all gives itself away in a much smaller change.
+        if abs(share - self._rested[0]) > _STILL:
+            self._rested = (share, demand)
+        ignored = beyond > _TOLERANCE / 3 and abs(demand - self._rested[1]) > _TOLERANCE / 2
+        self._ignored_s = self._ignored_s + elapsed_s if ignored else 0.0
+        if self._wrong_s > _CONFIRM_S:
+            moved = share - self._agreed.share
+            outwards = moved if share > self._high else -moved
+            grew = wrong and outwards > _TOLERANCE / 2 and moved * share > 0
+            return "runaway" if grew and abs(share) > _TOLERANCE else "stuck"
+        return "stuck" if self._ignored_s > _CONFIRM_STILL_S else None

@@ -1,0 +1,200 @@
+"""Steady allocation: the forces that carry a load once every thruster has had time to turn.
+
+    minimise  Σ size_i |f_i - bias_i|² + |B f - load|²_W      subject to  |f_i| ≤ 1
+
+A fixed thruster's f_i is one signed share; an azimuth thruster's has two, and its circle is a
+polygon. Barred sectors are not convex: a thruster that lands in one is pinned to an edge and the
+rest are solved again.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+import daqp
+import numpy as np
+
+from controller.thrust.layout import Layout
+from rig.site import wrap_angle
+from rig.types import Floats
+from rig.weather import Load
+
+HEADING_FIRST = np.array([1e4, 1e4, 1e7])  # W: a missing moment costs far more than a missing force
+_STRICT = np.full(3, 1e7)
+_CARRIED = 1e-4  # the largest scaled shortfall that counts as none
+
+
+def solve_qp(cost: Floats, slope: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Minimise x·cost·x/2 + slope·x. The bounds apply to x itself, then to rows·x.
+
+    Should the solver fail, the free optimum is cut to the bounds: less exact, but in range.
+    """
+    solution: Floats
+    solution, _, flag, _ = daqp.solve(cost, slope, rows, upper, lower)
+    if flag < 1 or not math.isfinite(sum(solution.tolist())):
+        count = len(slope)
+        solution = np.clip(np.linalg.solve(cost, -slope), lower[:count], upper[:count])
+    return solution
+
+
+class SteadyAllocator:
+    """Forces are shares of full thrust: forward + i·starboard, or real for a fixed thruster."""
+
+    def __init__(self, layout: Layout, *, sides: int = 16) -> None:
+        """`sides` of the polygon inside each thrust circle; a multiple of 4."""
+        self.layout = layout
+        self._first: list[int] = []  # each thruster's first variable
+        columns: list[Load] = []
+        owners: list[int] = []
+        for index in range(layout.count):
+            self._first.append(len(columns))
+            turns = index in layout.azimuths
+            for angle in (0.0, math.pi / 2) if turns else (layout.direction_rad[index],):
+                columns.append(layout.column(index, angle))
+                owners.append(index)
+        self._matrix = np.array(columns).T
+        self._owner = np.array(owners)
+        self._size = np.array(layout.size)[self._owner]
+        self._normals = np.exp(1j * math.tau / sides * np.arange(sides // 2))
+        self._inradius = math.cos(math.pi / sides)
+        self._rows = np.zeros((len(layout.azimuths) * len(self._normals), len(columns)))
+        for index in layout.azimuths:
+            self._face(self._rows, index, 0.0)
+
+    def solve(
+        self,
+        load: Floats,
+        usable: Sequence[bool],
+        *,
+        bias: Floats | None = None,
+        present_rad: Sequence[float] | None = None,
+        weights: Floats = HEADING_FIRST,
+        price: Floats | None = None,
+    ) -> tuple[list[complex], Floats]:
+        """Return the forces for a scaled load, and the scaled load that they give."""
+        live = np.array(usable, dtype=float)[self._owner]
+        matrix = self._matrix * live
+        price = self._size if price is None else price
+        weighted = matrix.T * weights
+        cost = weighted @ matrix + np.diag(price)
+        slope = -(weighted @ load) if bias is None else -(weighted @ load) - price * bias
+        rows = self._rows
+        upper = np.full(len(live) + len(rows), self._inradius)
+        upper[: len(live)] = 1.0
+        lower = -upper
+        free = [i for i in self.layout.azimuths if usable[i] and self.layout.barred_rad[i]]
+        while True:
+            solution = solve_qp(cost, slope, rows, lower, upper)
+            forces = self.forces(solution)
+            if not (pin := self._first_barred(forces, free, present_rad)):
+                return forces, matrix @ solution
+            index, edge_rad = pin
+            free.remove(index)
+            rows = rows.copy()
+            along = len(live) + self._face(rows, index, edge_rad)
+            across = along + len(self._normals) // 2
+            lower[along] = lower[across] = upper[across] = 0.0
+
+    def carries(self, load: Load, usable: Sequence[bool]) -> bool:
+        """Whether the usable thrusters can give a load for good, within the power cap."""
+        scaled, price = self.layout.scaled(load), None
+        for _ in range(4):
+            forces, given = self.solve(scaled, usable, weights=_STRICT, price=price)
+            if abs(given - scaled).max() > _CARRIED:
+                return False
+            shares = [abs(force) for force in forces]
+            if not self.layout.power or self.layout.power_used(shares) <= 1:
+                return True
+            # Squares weighted like this converge on the least power.
+            price = (self.layout.power / np.sqrt(np.maximum(shares, 1e-3)))[self._owner]
+            price /= price.sum()
+        return False
+
+    def reach(self, usable: Sequence[bool]) -> Load:
+        """Return the largest pure surge force, sway force and moment that can be had both ways."""
+        reach = []
+        for axis in np.eye(3):
+            ways = []
+            for sign in (1, -1):
+                weights = np.where(axis, 1e2, 1e7)
+                forces, given = self.solve(3 * sign * axis, usable, weights=weights)
+                power = self.layout.power_used([abs(force) for force in forces])
+                ways.append(max(float(sign * given @ axis), 0) / max(power, 1) ** (2 / 3))
+            reach.append(min(ways) * self.layout.force_n)
+        return reach[0], reach[1], reach[2] * self.layout.arm_m
+
+    def bias(self, usable: Sequence[bool]) -> Floats:
+        """Return forces of at most 1 that cancel, and leave the most authority in the worst axis.
+
+        A thruster that already pushes can add or shed thrust at once, and turn some of it aside.
+        """
+        layout = self.layout
+        live = np.array(usable)[self._owner]
+        turning = [index for index in layout.azimuths if usable[index]]
+        best = np.zeros(len(live))
+        if not turning:
+            return best
+        _, singular, vectors = np.linalg.svd(self._matrix[:, live])
+        null = vectors[np.count_nonzero(singular > 1e-9) :]
+        if not len(null):
+            return best
+        random = np.random.default_rng(0)
+        for spread in (1.0, 0.3, 0.1):
+            trials = np.tile(best, (128, 1))
+            trials[1:, live] += spread * random.standard_normal((127, len(null))) @ null
+            trials /= np.maximum(self._shares(trials).max(axis=1), 1e-9)[:, None]
+            best = trials[self._authority(trials, usable).argmax()]
+        return best
+
+    def forces(self, solution: Floats) -> list[complex]:
+        values = solution.tolist()
+        return [
+            complex(values[first], values[first + 1] if slew else 0.0)
+            for first, slew in zip(self._first, self.layout.slew_rad_s, strict=True)
+        ]
+
+    def _shares(self, trials: Floats) -> Floats:
+        shares: Floats = np.sqrt(np.add.reduceat(trials**2, self._first, axis=1))
+        return shares
+
+    def _authority(self, trials: Floats, usable: Sequence[bool]) -> Floats:
+        gram = np.zeros((len(trials), 3, 3))
+        for index, first in enumerate(self._first):
+            if not usable[index]:
+                continue
+            if index not in self.layout.azimuths:
+                gram += 4 * np.outer(self._matrix[:, first], self._matrix[:, first])
+                continue
+            force = trials[:, first] + 1j * trials[:, first + 1]
+            for start, width in self.layout.barred_rad[index]:
+                force[(np.angle(force) - start + 0.2) % math.tau < width + 0.4] = 0
+            for push in (force, 0.3j * force):
+                load = np.stack([push.real, push.imag], 1) @ self._matrix[:, first : first + 2].T
+                gram += load[:, :, None] * load[:, None, :]
+        authority: Floats = np.linalg.eigvalsh(gram)[:, 0]
+        # Of equals, take the one that spends least.
+        return authority * (1 - 0.1 * (trials**2 @ self._size))
+
+    def _face(self, rows: Floats, index: int, angle_rad: float) -> int:
+        """Write a thruster's polygon with its first side facing an angle; return that row."""
+        row = self.layout.azimuths.index(index) * len(self._normals)
+        normals = self._normals * cmath.rect(1, angle_rad)
+        rows[row : row + len(normals), self._first[index]] = normals.real
+        rows[row : row + len(normals), self._first[index] + 1] = normals.imag
+        return row
+
+    def _first_barred(
+        self, forces: list[complex], free: list[int], present_rad: Sequence[float] | None
+    ) -> tuple[int, float] | None:
+        """Return a thruster that pushes into a barred sector, and the edge to pin it to."""
+        for index in free:
+            angle = cmath.phase(forces[index])
+            if abs(forces[index]) > 1e-6 and (sector := self.layout.sector_at(index, angle)):
+                start, width = sector
+                divide = 0.5
+                if present_rad:  # crossing costs seconds without thrust, so favour this side
+                    divide += math.copysign(0.3, wrap_angle(start + width / 2 - present_rad[index]))
+                return index, start if (
+                    angle - start
+                ) % math.tau < divide * width else start + width
+        return None
