@@ -1,11 +1,35 @@
 """The simulated world. The control core never reads it."""
 
-from typing import Annotated
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from rig.commands import Waypoints
+from rig.faults import Fault
 from rig.site import CurrentProfile
-from rig.types import Bearing, Count, NonNegative, Positive, Table
+from rig.types import Bearing, Count, NonNegative, Number, Positive, Table
+
+AcousticTelegram = Literal[
+    "PSIMSSB,C,H", "PSIMSSB,C,N", "PSIMSSB,C,E", "PSIMSSB,P,H", "PSIMSSB,U,N", "PSIMSSB,U,E",
+    "PSONLLD", "PTSAG", "GGA",
+]  # fmt: skip
+Share = Annotated[Number, Field(ge=0, le=1)]
+Offset = Annotated[Number, Field(ge=-1000, le=1000)]
+
+
+class Vehicle(Table):
+    """The simulated miner or ROV. It waits at its first waypoint, and stops at its last."""
+
+    waypoints: Waypoints
+    """Its route, with a route file's keys. Depths are linear between those that give one."""
+    speed_m_s: Annotated[Positive, Field(le=10)] = 0.2
+    """Horizontal speed on legs that give none."""
+    start_s: NonNegative = 0.0
+    """When it sets off."""
+    turn_radius_m: NonNegative = 5.0
+    """Corners are rounded to this, or as far as half of each leg allows."""
 
 
 class Simulation(Table):
@@ -17,13 +41,55 @@ class Simulation(Table):
     """Where wind and waves come from, clockwise from north."""
     current: CurrentProfile = ()
     """The true current."""
-    drag_factor: NonNegative = 1.0
+    drag_factor: Annotated[NonNegative, Field(le=100)] = 1.0
     """True riser drag over the stated drag."""
-    added_mass_factor: NonNegative = 1.0
+    added_mass_factor: Annotated[NonNegative, Field(le=100)] = 1.0
     """True added mass over the stated added mass."""
-    acoustic_interval_s: Positive = 3.0
-    """Time between acoustic fixes."""
-    acoustic_latency_s: NonNegative = 2.0
-    """Age of an acoustic fix when it arrives."""
+    drag_law: Literal["quadratic", "linear"] = "quadratic"
+    """How the riser's drag grows with its speed through the water."""
+    linear_drag_speed_m_s: Annotated[Positive, Field(le=10)] = 0.15
+    """The speed at which linear drag equals quadratic drag."""
+    riser_offset_m: tuple[Offset, Offset] = (0.0, 0.0)
+    """North and east: the bottom is let go this far from where it would hang, and swings."""
+    riser_cells: Annotated[Count, Field(ge=4, le=20_000)] | None = None
+    """Finite-difference cells. Default: one for each 0.4 s of wave travel, from 40 to 400."""
+    step_s: Annotated[Number, Field(ge=0.001, le=0.2)] = 0.1
+    """The longest time step. It is shortened to divide the control period."""
+    acoustic_interval_s: Annotated[Number, Field(ge=0.1, le=3600)] = 3.0
+    """Time between acoustic fixes; each interval varies by up to 10 %."""
+    acoustic_latency_s: Annotated[NonNegative, Field(le=3600)] = 2.0
+    """Age of an acoustic fix when it arrives; up to 10 % is added."""
+    acoustic_dropout_share: Share = 0.02
+    """Share of the pings that get no reply."""
+    acoustic_jump_share: Share = 0.005
+    """Share of the fixes that are off by 10 to 50 m, and claim to be good."""
+    acoustic_telegram: AcousticTelegram = "PSIMSSB,C,H"
+    """What the acoustic sensors speak; for PSIMSSB, with its system and orientation letters."""
+    start_utc: datetime = datetime(2026, 3, 14, 10, 0, tzinfo=UTC)
+    """The time in the telegrams at the start, such as 2026-12-31T23:55:00Z."""
     time_scale: Annotated[Positive, Field(le=100)] = 1.0
     """Speeds up bench and service together; only with pseudo-terminals and loopback."""
+    vehicle: Vehicle | None = None
+    fault: Annotated[tuple[Fault, ...], Field(max_length=1000)] = ()
+
+    @field_validator("start_utc", mode="before")
+    @classmethod
+    def _is_no_bare_number(cls, start: Any) -> Any:
+        if not isinstance(start, str | datetime):
+            raise ValueError("give a date and a time, such as 2026-12-31T23:55:00Z")
+        return start
+
+    @field_validator("start_utc")
+    @classmethod
+    def _is_in_the_age_of_gnss(cls, start: datetime) -> datetime:
+        if not 2000 <= start.year <= 2079:
+            raise ValueError("give a year from 2000 to 2079")
+        return start.astimezone(UTC) if start.tzinfo else start.replace(tzinfo=UTC)
+
+    def check_targets(self, sensor_kinds: Mapping[str, str], thrusters: Sequence[str]) -> None:
+        """Raise `ValueError` for a fault that names no sensor or thruster of the rig."""
+        for row, fault in enumerate(self.fault, start=1):
+            try:
+                fault.check_targets(sensor_kinds, thrusters)
+            except ValueError as error:
+                raise ValueError(f"simulation.fault[{row}].target: {error}") from None

@@ -1,0 +1,124 @@
+"""Faults that the simulated ship can be given."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from rig.types import Coordinate, Name, NonNegative, Number, Positive, Table
+
+FaultKind = Literal[
+    "gnss_jump", "gnss_drift", "gnss_freeze", "gnss_silence",
+    "gyro_drift", "gyro_freeze", "gyro_silence",
+    "acoustic_jump", "acoustic_drift", "acoustic_dropout", "acoustic_multipath",
+    "acoustic_duplicates",
+    "port_unplugged", "port_garbage", "port_flood",
+    "utc_step", "week_rollover",
+    "thruster_dropout", "thruster_stuck", "thruster_runaway",
+    "link_cut", "link_slow", "link_late", "selector_off",
+]  # fmt: skip
+Speed = Annotated[Number, Field(ge=-10, le=10)]
+
+
+class _Rule(NamedTuple):
+    strikes: tuple[str, ...]  # kinds of sensor, or "thruster"
+    sizes: tuple[str, ...] = ()  # at least one of these keys is needed, and no other is allowed
+
+
+_ANY_SENSOR = ("gnss", "gyro", "motion", "wind", "acoustic", "current")
+_RULES: dict[FaultKind, _Rule] = {
+    "gnss_jump": _Rule(("gnss",), ("north_m", "east_m")),
+    "gnss_drift": _Rule(("gnss",), ("north_m_s", "east_m_s")),
+    "gnss_freeze": _Rule(("gnss",)),
+    "gnss_silence": _Rule(("gnss",)),
+    "gyro_drift": _Rule(("gyro",), ("rate_deg_s",)),
+    "gyro_freeze": _Rule(("gyro",)),
+    "gyro_silence": _Rule(("gyro",)),
+    "acoustic_jump": _Rule(("acoustic",), ("north_m", "east_m")),
+    "acoustic_drift": _Rule(("acoustic",), ("north_m_s", "east_m_s")),
+    "acoustic_dropout": _Rule(("acoustic",)),
+    "acoustic_multipath": _Rule(("acoustic",), ("size_m",)),
+    "acoustic_duplicates": _Rule(("acoustic",)),
+    "port_unplugged": _Rule(_ANY_SENSOR),
+    "port_garbage": _Rule(_ANY_SENSOR),
+    "port_flood": _Rule(_ANY_SENSOR, ("rate_bytes_s",)),
+    "utc_step": _Rule(("gnss", "acoustic"), ("step_s",)),
+    "week_rollover": _Rule(("gnss",)),
+    "thruster_dropout": _Rule(("thruster",)),
+    "thruster_stuck": _Rule(("thruster",)),
+    "thruster_runaway": _Rule(("thruster",)),
+    "link_cut": _Rule(()),
+    "link_slow": _Rule((), ("delay_s",)),
+    "link_late": _Rule((), ("delay_s",)),
+    "selector_off": _Rule(()),
+}
+_SIZES = {key for rule in _RULES.values() for key in rule.sizes}
+
+
+class Fault(Table):
+    """Something that goes wrong on the simulated ship."""
+
+    at_s: NonNegative
+    """When it begins, from the start of the run."""
+    duration_s: Positive | None = None
+    """Left out, it lasts to the end."""
+    kind: FaultKind
+    """What goes wrong."""
+    target: tuple[Name, ...] = ()
+    """A sensor's or thruster's name, or a list of them. Left out: all that this kind can strike."""
+    north_m: Coordinate = 0.0
+    """Jumps: the error."""
+    east_m: Coordinate = 0.0
+    """Jumps: the error."""
+    north_m_s: Speed = 0.0
+    """Position drifts: how fast the error grows."""
+    east_m_s: Speed = 0.0
+    """Position drifts: how fast the error grows."""
+    rate_deg_s: Speed = 0.0
+    """`gyro_drift`: how fast the error grows, clockwise."""
+    size_m: Annotated[NonNegative, Field(le=10_000)] = 0.0
+    """`acoustic_multipath`: each fix is off by 0.5 to 1.5 times this, in any direction."""
+    rate_bytes_s: Annotated[NonNegative, Field(le=1e6)] = 0.0
+    """`port_flood`: how fast the last telegram is repeated."""
+    step_s: Annotated[Number, Field(ge=-1e8, le=1e8)] = 0.0
+    """`utc_step`: added to the time in the telegrams."""
+    delay_s: Annotated[NonNegative, Field(le=600)] = 0.0
+    """`link_slow` and `link_late`: how long the PLC takes to answer."""
+
+    @field_validator("target", mode="before")
+    @classmethod
+    def _one_or_many(cls, target: Any) -> Any:
+        return (target,) if isinstance(target, str) else target
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        rule = _RULES[self.kind]
+        given = {key for key in _SIZES if getattr(self, key)}
+        if stray := given - set(rule.sizes):
+            mend = f"give {' or '.join(rule.sizes)} instead" if rule.sizes else "remove it"
+            raise ValueError(f"{min(stray)} means nothing to {self.kind}; {mend}")
+        if rule.sizes and not given:
+            raise ValueError(f"{self.kind} needs a size; give {' or '.join(rule.sizes)}, not 0")
+        if self.target and not rule.strikes:
+            raise ValueError(f"{self.kind} takes no target; remove it")
+        return self
+
+    @property
+    def end_s(self) -> float:
+        return self.at_s + (self.duration_s or math.inf)
+
+    def strikes(self, name: str, kind: str) -> bool:
+        """Whether it applies to that sensor, or, with the kind "thruster", that thruster."""
+        return kind in _RULES[self.kind].strikes and (not self.target or name in self.target)
+
+    def check_targets(self, sensor_kinds: Mapping[str, str], thrusters: Sequence[str]) -> None:
+        """Raise `ValueError` if it would miss: such a run would pass and prove nothing."""
+        kinds = _RULES[self.kind].strikes
+        names = [name for name, kind in sensor_kinds.items() if kind in kinds]
+        names += thrusters if "thruster" in kinds else []
+        if kinds and not names:
+            raise ValueError(f"the rig has no sensor that {self.kind} can strike; remove the fault")
+        for name in self.target:
+            if name not in names:
+                raise ValueError(f"{self.kind} cannot strike {name!r}; use {', '.join(names)}")

@@ -1,0 +1,194 @@
+"""The simulated ship as the service sees it: telegrams out, and a PLC that takes demands."""
+
+import cmath
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rig.errors import InputError, JobError
+from rig.faults import Fault
+from rig.model import Rig
+from simulator.instruments import instrument_for
+from simulator.plc import Plc
+from simulator.riser import FiniteDifferenceRiser, RiserPlant
+from simulator.ship_dp import Setpoint, ShipDp
+from simulator.world import World
+
+DEFAULT_WATCHDOG_S = 1.0
+_SLACK_S = 1e-6  # times that were added up in another order must still count as equal
+
+
+@dataclass(frozen=True)
+class Feedback:
+    """The PLC's input registers."""
+
+    heartbeat: int
+    granted: bool
+    ready: list[bool]
+    thrust_n: list[float]
+    azimuth_deg: list[float]
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The true state at the last step. Vectors are north + i·east."""
+
+    t: float
+    vessel_m: complex  # of the origin, without the wave motion
+    heading_rad: float  # likewise
+    top_m: complex  # with the wave motion
+    bottom_m: complex
+    top_angle_rad: float
+    thrust_n: list[float]
+    vehicle_m: complex | None
+
+
+class Ship:
+    """It starts at the origin, heading north, in balance under its own DP.
+
+    The physics runs in fixed steps, so how time is cut up between calls changes nothing.
+    """
+
+    def __init__(
+        self,
+        rig: Rig,
+        seed: int = 0,
+        riser: RiserPlant | None = None,
+        *,
+        start_utc_s: float | None = None,
+    ) -> None:
+        try:
+            rig.simulation.check_targets(
+                {name: sensor.kind for name, sensor in rig.sensor.items()},
+                [thruster.name for thruster in rig.vessel.thruster],
+            )
+        except ValueError as error:
+            raise InputError(f"{rig.name}: {error}") from None
+        self.rig, self.t = rig, 0.0
+        self.world = world = World(rig, seed, riser or FiniteDifferenceRiser.of(rig))
+        self._length_m = rig.riser.length_m
+        self._plc = Plc(rig.thruster_link.watchdog_s if rig.thruster_link else DEFAULT_WATCHDOG_S)
+        self._dp = ShipDp(rig, world.hull, world.drives, seed, world.step_s)
+        (a, b, c), (x, y, z) = world.wave_and_riser_load(), world.hull.water_load()
+        self._dp.start(world.wind_load(), (a + x, b + y, c + z))
+        self._remote = self._direct = False
+
+        if start_utc_s is None:
+            start_utc_s = rig.simulation.start_utc.timestamp()
+        self._instruments = [instrument_for(name, world, seed, start_utc_s) for name in rig.sensor]
+        self._in_transit: list[tuple[float, str, bytes]] = []
+        self._faults: list[Fault] = []
+        self._next_change_t = 0.0
+        self._apply_faults()
+
+    @property
+    def remote(self) -> bool:
+        """Whether the PLC obeys our demands or setpoints."""
+        return self._remote
+
+    def advance_to(self, t: float) -> list[tuple[str, bytes]]:
+        """Run the physics up to `t`; return each sensor's name and bytes as they fell due."""
+        world, in_transit = self.world, self._in_transit
+        self.t = max(self.t, t)
+        while world.t + world.step_s <= t + _SLACK_S:
+            self._plc.check(world.t)
+            self._hand_over()
+            if not self._direct:
+                self._dp.step(world.wind_load())
+            world.step()
+            if world.t + _SLACK_S >= self._next_change_t:
+                self._apply_faults()
+            for instrument in self._instruments:
+                if world.t + _SLACK_S >= instrument.due_t:
+                    for arrival_t, data in instrument.read():
+                        heapq.heappush(in_transit, (arrival_t, instrument.name, data))
+        if not cmath.isfinite(world.top_m):
+            raise JobError(f"the simulated ship diverged at {world.t:g} s; check vessel.damping")
+        arrived = []
+        while in_transit and in_transit[0][0] <= t + _SLACK_S:
+            arrived.append(heapq.heappop(in_transit)[1:])
+        if self._faults and (unplugged := self.unplugged()):
+            return [(name, data) for name, data in arrived if name not in unplugged]
+        return arrived
+
+    def write(
+        self,
+        heartbeat: int,
+        request: bool,
+        stop: Sequence[bool],
+        thrust_n: Sequence[float] | None,
+        azimuth_deg: Sequence[float] | None,
+    ) -> None:
+        """Set the PLC's holding registers. Demands and stop bits count only while in control."""
+        self._plc.write(self.t, heartbeat, request=bool(request))
+        self._hand_over()
+        if not self._remote or thrust_n is None or azimuth_deg is None:
+            return
+        if not math.isfinite(sum(thrust_n) + sum(azimuth_deg)):
+            raise ValueError(f"no register holds the demand {thrust_n} N at {azimuth_deg}°")
+        self._direct = True
+        orders = zip(self.world.drives, stop, thrust_n, azimuth_deg, strict=True)
+        for drive, stopped, demand_n, demand_deg in orders:
+            drive.stopped = bool(stopped)
+            drive.order(demand_n, math.radians(demand_deg))
+
+    def write_setpoint(self, heartbeat: int, request: bool, setpoint: Setpoint | None) -> None:
+        """Give the ship's own DP a setpoint to follow, under the same watchdog."""
+        self._plc.write(self.t, heartbeat, request=bool(request))
+        self._hand_over()
+        if self._remote and setpoint is not None:
+            self._direct = False
+            self._dp.follow(setpoint)
+
+    def feedback(self) -> Feedback:
+        drives = self.world.drives
+        return Feedback(
+            self._plc.heartbeat,
+            self._plc.granted,
+            [drive.ready for drive in drives],
+            [drive.thrust_n for drive in drives],
+            [math.degrees(drive.azimuth_rad) % 360 for drive in drives],
+        )
+
+    def link_fault(self) -> tuple[str, float] | None:
+        """Return "cut", "slow" or "late" and the delay, for whoever carries the link to play."""
+        faults = [fault for fault in self._faults if fault.kind.startswith("link_")]
+        if not faults:
+            return None
+        worst = max(faults, key=lambda fault: (fault.kind == "link_cut", fault.delay_s))
+        return worst.kind.removeprefix("link_"), worst.delay_s
+
+    def unplugged(self) -> set[str]:
+        return {each.name for each in self._instruments if "port_unplugged" in each.faults}
+
+    def truth(self) -> Truth:
+        world = self.world
+        return Truth(
+            world.t,
+            world.hull.position_m,
+            world.hull.heading_rad,
+            world.top_m,
+            world.riser.position_m(self._length_m),
+            world.riser.top_angle_rad(),
+            [drive.thrust_n for drive in world.drives],
+            world.vehicle_m,
+        )
+
+    def _hand_over(self) -> None:
+        if self._remote and not self._plc.remote:
+            self._direct = False
+            self._dp.hold()
+        self._remote = self._plc.remote
+
+    def _apply_faults(self) -> None:
+        t, faults = self.world.t + _SLACK_S, self.rig.simulation.fault
+        self._faults = [fault for fault in faults if fault.at_s <= t < fault.end_s]
+        changes_t = (when for fault in faults for when in (fault.at_s, fault.end_s) if when > t)
+        self._next_change_t = min(changes_t, default=math.inf)
+        self._plc.granted = all(fault.kind != "selector_off" for fault in self._faults)
+        for instrument in self._instruments:
+            instrument.suffer(self._faults)
+        for drive in self.world.drives:
+            kinds = [f.kind for f in self._faults if f.strikes(drive.thruster.name, "thruster")]
+            drive.fault = min(kinds, default=None)  # a drop-out ends a runaway, which ends sticking
