@@ -1,0 +1,77 @@
+"""Joins the command desk to the broker."""
+
+import asyncio
+import json
+import math
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+from controller.remote.desk import CommandDesk
+from controller.remote.protocol import Commanded
+from drivers.mqtt import Link
+from rig.model import Rig
+
+STATUS_INTERVAL_S = 0.09  # real time: every period up to 10 Hz, whatever the time scale
+ALERTS_INTERVAL_S = 5.0  # when they have not changed
+
+
+class Remote:
+    """`clock` reads the service's time. With no `[mqtt]` in the rig, it does nothing."""
+
+    def __init__(self, rig: Rig, pilot: Commanded, clock: Callable[[], float]) -> None:
+        self._pilot = pilot
+        self._clock = clock
+        self._time_scale = rig.simulation.time_scale
+        self._run = secrets.token_hex(6)
+        self._desk = CommandDesk(pilot, self._reply, run=self._run, time_scale=self._time_scale)
+        self._status_t = self._alerts_t = -math.inf
+        self._alerts: list[Any] = []
+        self._link = rig.mqtt and Link(
+            rig.mqtt,
+            rig.name,
+            rig.mqtt.service_login_file,
+            ("command", "heartbeat"),
+            self._receive,
+            self._report_link,
+        )
+
+    async def run(self) -> None:
+        """Stay connected until cancelled."""
+        await (self._link.run() if self._link else asyncio.Event().wait())
+
+    def before_step(self, t: float) -> None:
+        self._desk.before_step(t)
+
+    def publish(self, status: dict[str, Any]) -> None:
+        """Call it every period. It never waits."""
+        t = status["t"]
+        self._desk.after_step(t, status["mode"])
+        if not self._link or t < self._status_t + STATUS_INTERVAL_S * self._time_scale:
+            return
+        self._status_t = t
+        desk = {"station": self._desk.station, "run": self._run, "time_scale": self._time_scale}
+        self._send("status", status | desk)
+        is_due = t >= self._alerts_t + ALERTS_INTERVAL_S * self._time_scale
+        if is_due or status["alerts"] != self._alerts:
+            self._alerts_t, self._alerts = t, status["alerts"]
+            self._send("alerts", self._alerts)
+
+    def _receive(self, topic: str, payload: bytes, retained: bool) -> None:
+        if topic == "command":
+            self._desk.submit(self._clock(), payload, retained=retained)
+        elif not retained:
+            self._desk.heartbeat(self._clock(), payload)
+
+    def _report_link(self) -> None:
+        if link := self._link:
+            self._pilot.report_condition(
+                self._clock(), "broker_lost", active=not link.up, detail=link.trouble
+            )
+
+    def _reply(self, reply: dict[str, Any]) -> None:
+        self._send("reply", reply)
+
+    def _send(self, topic: str, document: object) -> None:
+        if self._link and self._link.up:
+            self._link.send(topic, json.dumps(document, separators=(",", ":")).encode())

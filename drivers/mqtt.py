@@ -1,0 +1,156 @@
+"""A connection to the broker that mends itself and never makes its owner wait.
+
+Nothing is retained, and nothing outlives a connection: a message that cannot go now is dropped,
+since an old command or an old status is worse than none.
+"""
+
+import asyncio
+import logging
+import re
+import socket
+import ssl
+from collections import deque
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from uuid import uuid4
+
+import aiomqtt
+from aiomqtt.exceptions import MqttConnectError
+from paho.mqtt.subscribeoptions import SubscribeOptions
+
+from configs.text import decode_text, read_bytes
+from rig.errors import InputError
+from rig.remote import Mqtt
+
+MAX_COMMAND_BYTES = 1_500_000  # room for a route of MAX_WAYPOINTS at full precision
+MAX_QUEUED_MESSAGES = 256  # each way
+RETRY_S = 0.5
+TIMEOUT_S = 3
+_UNSUPPORTED_PROTOCOL = 132
+
+# The owner is told of each failure once; the library would repeat it at every retry.
+_QUIET = logging.Logger("mqtt", logging.CRITICAL)
+
+
+def topic_root(rig_name: str) -> str:
+    """Characters that have a meaning in a topic, or are barred from one, become `_`."""
+    return "riserpilot/" + re.sub(r"[+#/\x00-\x1f\x7f-\x9f\ud800-\udfff]", "_", rig_name) + "/"
+
+
+def read_login(path: Path) -> tuple[str, str]:
+    lines = decode_text(read_bytes(path, 10_000), path).strip().splitlines()
+    user, _, password = "".join(lines).partition(":")
+    if len(lines) != 1 or not user or not password:
+        raise InputError(f"{path}: must hold one line, USER:PASSWORD")
+    return user, password
+
+
+def _tls_context(ca_file: str | None) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=ca_file)
+    except ssl.SSLError:
+        raise InputError(f"{ca_file}: holds no certificate; give one in PEM form") from None
+    except OSError as error:
+        raise InputError(f"{ca_file}: cannot be read: {error.strerror}") from None
+
+
+class Link:
+    """One rig's topics. They are named without their root: `status`, `command` and so on.
+
+    `on_message(topic, payload, retained)` gets what arrives on `topics`. `on_change()` is called
+    when `up` or `trouble` has changed.
+    """
+
+    def __init__(
+        self,
+        settings: Mqtt,
+        rig_name: str,
+        login_file: str | None,
+        topics: Sequence[str],
+        on_message: Callable[[str, bytes, bool], None],
+        on_change: Callable[[], None],
+    ) -> None:
+        self.up = False
+        self.trouble = "not connected yet"
+        self._address = settings.address
+        self._root = topic_root(rig_name)
+        self._topics = {self._root + topic: topic for topic in topics}
+        self._login = read_login(Path(login_file)) if login_file else (None, None)
+        self._tls = _tls_context(settings.ca_file) if settings.uses_tls else None
+        self._on_message = on_message
+        self._on_change = on_change
+        self._outbox: deque[tuple[str, bytes]] = deque(maxlen=MAX_QUEUED_MESSAGES)
+        self._posted = asyncio.Event()
+
+    def send(self, topic: str, payload: bytes) -> None:
+        if self.up:
+            self._outbox.append((topic, payload))
+            self._posted.set()
+
+    async def run(self) -> None:
+        """Stay connected until cancelled."""
+        while True:
+            try:
+                await self._connect()
+            except* (aiomqtt.MqttError, OSError) as errors:
+                self._outbox.clear()
+                self._become(up=False, trouble=_explain(errors.exceptions[0]))
+            await asyncio.sleep(RETRY_S)
+
+    async def _connect(self) -> None:
+        """Prefer MQTT 5: under 3.1.1 a retained message looks plain to those already subscribed."""
+        try:
+            await self._converse(aiomqtt.ProtocolVersion.V5)
+        except aiomqtt.MqttError as error:
+            refused = isinstance(error, MqttConnectError) and error.rc == _UNSUPPORTED_PROTOCOL
+            if self.up or not (refused or "timed out" in str(error)):
+                raise
+            await self._converse(aiomqtt.ProtocolVersion.V311)
+
+    async def _converse(self, protocol: aiomqtt.ProtocolVersion) -> None:
+        async with aiomqtt.Client(
+            *self._address,
+            username=self._login[0],
+            password=self._login[1],
+            identifier=f"riserpilot{uuid4().hex[:12]}",
+            protocol=protocol,
+            tls_context=self._tls,
+            timeout=TIMEOUT_S,
+            keepalive=TIMEOUT_S,
+            max_queued_incoming_messages=MAX_QUEUED_MESSAGES,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            logger=_QUIET,
+        ) as client:
+            is_v5 = protocol is aiomqtt.ProtocolVersion.V5
+            options = SubscribeOptions(retainAsPublished=True) if is_v5 else None
+            for topic in self._topics:
+                await client.subscribe(topic, options=options)
+            self._become(up=True, trouble="")
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._write(client))
+                tasks.create_task(self._read(client))
+
+    async def _read(self, client: aiomqtt.Client) -> None:
+        async for message in client.messages:
+            # amqtt also delivers retained messages that only other clients asked for.
+            if topic := self._topics.get(message.topic.value):
+                self._on_message(topic, message.payload, bool(message.retain))
+
+    async def _write(self, client: aiomqtt.Client) -> None:
+        while True:
+            await self._posted.wait()
+            self._posted.clear()
+            while self._outbox:
+                topic, payload = self._outbox.popleft()
+                await client.publish(self._root + topic, payload)
+
+    def _become(self, *, up: bool, trouble: str) -> None:
+        if (up, trouble) != (self.up, self.trouble):
+            self.up, self.trouble = up, trouble
+            self._on_change()
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, aiomqtt.MqttError) and "message iteration" in str(error):
+        return "the connection was lost"
+    return re.sub(r"^\[(Errno |code:)-?\d+\] | \(_ssl\.c:\d+\)$", "", str(error))
