@@ -3,15 +3,18 @@
 Each slice carries the pair (y, F = T y_z) from its lower end to its upper end. Its kernel has three
 taps, one wave travel time or more apart. The drag at a slice's end is known once y is:
 
-    F += m y_tt - lowpass(mu |U - y_t| (U - y_t))        y += F ∫ dz / T
+    F += m y_tt - lowpass(mu |U - y_t| (U - y_t))        y += F ∫ G dz
 
-Mass and drag go to a slice's two ends in proportion to ∫ dz / T, which makes the statics exact.
+G is 1 / T on a limp string. On a stiff one it solves T G - (EI G')' = 1 with the end conditions of
+the slope; by reciprocity, the top's offset from the bottom is then still ∫ G F dz. Mass and drag go
+to a slice's two ends in proportion to ∫ G dz, which makes the statics exact.
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solveh_banded
 from scipy.ndimage import correlate1d
 
 from rig.site import Water
@@ -48,10 +51,14 @@ class Slices:
         cuts_m = np.interp(np.linspace(0, share[-1], count * _PARTS + 1), share, fine_m)
         self.heights_m: Floats = cuts_m[::_PARTS].copy()
 
-        cuts_m = np.union1d(cuts_m, string.joint_heights_m)
+        # A clamp bends the riser over a few metres only.
+        under_top_m = string.length_m - (cuts_m[-1] - cuts_m[-2]) * 0.7 ** np.arange(-5.5, 8)
+        cuts_m = np.concatenate([cuts_m, string.joint_heights_m, under_top_m])
+        cuts_m = np.unique(np.maximum(cuts_m, 0).round(6))
         middle_m, length_m = (cuts_m[:-1] + cuts_m[1:]) / 2, np.diff(cuts_m)
         segment = np.searchsorted(string.joint_heights_m[1:-1], middle_m)
-        part_m_n = length_m / string.tension_n(middle_m)
+        bending_n_m2 = string.bending_n_m2[segment]
+        part_m_n = length_m * _slope_1_n(string, cuts_m, bending_n_m2)
         running_m_n = np.concatenate([[0.0], np.cumsum(part_m_n)])
         ends_m_n = np.interp(self.heights_m, cuts_m, running_m_n)
         parts_m_n = running_m_n[1:] - part_m_n / 2
@@ -66,9 +73,6 @@ class Slices:
         self._drag_kg_m = self._drag_parts_kg_m.sum(axis=1)
         self._above_m_n = ends_m_n[-1] - ends_m_n
         self._top_tension_n = float(string.joint_tensions_n[-1])
-        # A clamp keeps a short length upright, as if the string hung from that much lower.
-        stiff_m = math.sqrt(string.bending_n_m2[-1] / self._top_tension_n) * string.clamped
-        self._upright_m = stiff_m and stiff_m * math.tanh(string.length_m / stiff_m)
 
         self.travel_time_s = string.travel_time_s
         self.swing_s = math.tau * math.sqrt(self._mass_kg @ self._above_m_n)
@@ -88,7 +92,7 @@ class Slices:
         """Return the top's offset from the bottom and its angle in radians, in a steady flow."""
         drag_n = drag_factor * self._drag_kg_m * abs(current_m_s) * current_m_s
         slope = -complex(drag_n.sum()) / self._top_tension_n
-        return -complex(drag_n @ self._above_m_n) - self._upright_m * slope, abs(slope)
+        return -complex(drag_n @ self._above_m_n), abs(slope)
 
     def creep_s(self, flow_m_s: Floats, drag_factor: float) -> float:
         """Return the time by which drag makes the bottom trail the top, in this flow."""
@@ -130,8 +134,18 @@ class Slices:
                 stiffening = np.maximum(1 + down_n[now] / self._tension_n[end], 0.1) if hose else 1
                 y_m = y_m + force_n * (self._compliance_m_n[end] / stiffening)
         slope = force_n / (self._top_tension_n + down_n[ends:-ends])
-        shape_m[:, -1] -= self._upright_m * slope
         return shape_m + bottom_m[0], slope
+
+
+def _slope_1_n(string: HangingString, cuts_m: Floats, bending_n_m2: Floats) -> Floats:
+    """Solve for G by finite volumes, one between each two cuts."""
+    length_m = np.diff(cuts_m)
+    half_1_n_m = length_m / 2 / np.maximum(bending_n_m2, 1e-30)
+    hinge_n_m = 1 / (half_1_n_m[:-1] + half_1_n_m[1:])
+    clamp_n_m = string.clamped / half_1_n_m[-1]
+    diagonal_n_m = length_m * string.tension_n(cuts_m[:-1] + length_m / 2)
+    diagonal_n_m += np.append(hinge_n_m, clamp_n_m) + np.append(0.0, hinge_n_m)
+    return np.asarray(solveh_banded([np.append(0.0, -hinge_n_m), diagonal_n_m], length_m))
 
 
 def _lowpass(sigma_steps: float) -> Floats:

@@ -1,0 +1,82 @@
+"""Legs with their speeds, and the timetable that gets the bottom along them."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+
+from planner.paths import Path
+from rig.types import Complexes, Floats
+
+CORNER_M = 2.0
+"""The bottom slows for a corner that it would otherwise cut by more than this."""
+
+_SHARE = np.linspace(0, 0.5, 33)
+_CUT = _SHARE**3 - _SHARE**4 / 2  # the distance gone by that share of a unit change of velocity
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """`points_m` begins with the start; the other arrays hold one value for each leg."""
+
+    points_m: Complexes
+    speeds_m_s: Floats
+    free: NDArray[np.bool_]  # legs that may be slowed to keep the limits
+
+    @classmethod
+    def of(cls, points_m: Complexes, speeds_m_s: Floats, free: NDArray[np.bool_]) -> Self:
+        """Leave out legs of no length."""
+        legs = abs(np.diff(points_m)) > 1e-6
+        kept_m = np.concatenate([points_m[:1], points_m[1:][legs]])
+        return cls(kept_m, speeds_m_s[legs], free[legs])
+
+    @classmethod
+    def left_of(cls, path: Path, t: float, start_m: complex) -> Self:
+        """Return what is left of a path after `t`, to be gone no faster than before."""
+        times_s = np.append(t, path.times_s[path.times_s > t])
+        points_m = path.origin_m + path.polyline_m(times_s)
+        speeds_m_s = abs(np.diff(points_m)) / np.diff(times_s)
+        going = speeds_m_s > 0
+        points_m = np.append(start_m, points_m[1:][going])
+        return cls.of(points_m, speeds_m_s[going], np.ones(going.sum(), bool))
+
+    def freed(self, fastest_m_s: float) -> Self:
+        """Keep only the proportions of the speeds."""
+        speeds_m_s = self.speeds_m_s * fastest_m_s / self.speeds_m_s.max()
+        return replace(self, speeds_m_s=speeds_m_s, free=np.ones_like(self.free))
+
+    @property
+    def lengths_m(self) -> Floats:
+        return np.asarray(abs(np.diff(self.points_m)))
+
+    @property
+    def fixed_s(self) -> float:
+        return float((self.lengths_m / self.speeds_m_s)[~self.free].sum())
+
+    def duration_s(self, rounding_s: float, slowing: float = 1.0) -> float:
+        legs_s, waits_s = self._timetable_s(rounding_s, slowing)
+        return float(legs_s.sum() + waits_s.sum()) + rounding_s
+
+    def path(self, rest: Path, t: float, duration_s: float, rounding_s: float) -> Path:
+        """Lay the course from `t` on. It cannot be quicker than `duration_s(rounding_s)`."""
+        slowing = 1.0
+        if self.free.any() and duration_s > self.duration_s(rounding_s):
+            free_s = (self.lengths_m / self.speeds_m_s)[self.free].sum()
+            slowing = (duration_s - rounding_s - self.fixed_s) / free_s
+            if self._timetable_s(rounding_s, slowing)[1].sum() > 1e-6:
+                slowing = brentq(lambda x: self.duration_s(rounding_s, x) - duration_s, 1, slowing)
+        legs_s, waits_s = self._timetable_s(rounding_s, slowing)
+        spans_s = np.column_stack([legs_s, np.append(waits_s, 0.0)]).ravel()
+        travel_m = np.repeat(self.points_m[1:] - rest.origin_m, 2)[spans_s > 1e-6]
+        times_s = t + np.cumsum(np.append(0.0, spans_s[spans_s > 1e-6]))
+        return rest.then(times_s, np.append(0j, travel_m), rounding_s)
+
+    def _timetable_s(self, rounding_s: float, slowing: float) -> tuple[Floats, Floats]:
+        """Return the time on each leg, and the polyline's wait at each corner."""
+        legs_m = np.diff(self.points_m)
+        speeds_m_s = np.where(self.free, self.speeds_m_s / slowing, self.speeds_m_s)
+        turns_m_s = abs(np.diff(legs_m / abs(legs_m))) * np.sqrt(speeds_m_s[1:] * speeds_m_s[:-1])
+        share = np.interp(CORNER_M / np.maximum(turns_m_s * rounding_s, 1e-9), _CUT, _SHARE)
+        return abs(legs_m) / speeds_m_s, rounding_s * (1 - 2 * share)

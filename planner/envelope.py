@@ -1,0 +1,48 @@
+"""Keeps the riser's top inside limits.envelope_m."""
+
+import math
+
+import numpy as np
+
+from rig.control import Limits
+from rig.errors import RefusedError
+from rig.site import polygon_margin_m
+from rig.types import Complexes, Floats
+
+SLACK_M = 0.05
+"""A top that is already outside may go this much further out on its way back in."""
+_BATCH = 200_000  # points times corners
+
+
+def least_margin_m(limits: Limits, points_m: Complexes) -> float:
+    """Return how far inside the envelope a path stays; at most 1 m, which is ample."""
+    if limits.envelope_m is None:
+        return 1.0
+    # Only points near the edge need a look of their own.
+    scouts_m = points_m[::16]
+    nearest = np.arange(len(points_m)) // 16
+    surely_m = _margins_m(limits, scouts_m)[nearest] - abs(points_m - scouts_m[nearest])
+    return float(_margins_m(limits, points_m[surely_m < 1]).min(initial=1.0))
+
+
+def refuse_leaving(limits: Limits, corners_m: Complexes, lean_m: complex) -> None:
+    """Refuse a polyline of the bottom that takes the top outside, however slowly it is gone."""
+    if limits.envelope_m is None:
+        return
+    along_m = np.append(0.0, np.cumsum(abs(np.diff(corners_m))))
+    stations_m = np.linspace(0, along_m[-1], min(math.ceil(along_m[-1]), 2000) + 1)
+    bottom_m = np.interp(np.union1d(along_m, stations_m), along_m, corners_m)
+    margins_m = _margins_m(limits, bottom_m + lean_m)
+    leaving = margins_m < np.minimum(np.maximum.accumulate(margins_m) - SLACK_M, 0)
+    if leaving.any():
+        worst = np.where(leaving, margins_m, np.inf).argmin()
+        raise RefusedError(
+            f"with the bottom at {bottom_m[worst].real:.1f}, {bottom_m[worst].imag:.1f} the "
+            f"riser's top would be {-margins_m[worst]:.1f} m outside limits.envelope_m"
+        )
+
+
+def _margins_m(limits: Limits, points_m: Complexes) -> Floats:
+    corners_m = limits.envelope_m or ()
+    batches = np.array_split(points_m, 1 + len(points_m) * len(corners_m) // _BATCH)
+    return np.concatenate([polygon_margin_m(corners_m, batch) for batch in batches])

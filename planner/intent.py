@@ -1,0 +1,100 @@
+"""What the planner intends, and the riser's shape that follows from it."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.paths import Path
+from planner.series import Series
+from planner.slices import Loads, Slices
+from rig.model import Rig
+from rig.site import Water
+from rig.types import Complexes, Floats
+
+# A shape has a column for each slice end, then these two.
+BOTTOM, TOP, SLOPE, PULL = 0, -3, -2, -1
+
+
+@dataclass(frozen=True, eq=False)
+class Intent:
+    """Everything that the top's path depends on, for all time to come."""
+
+    path: Path
+    water: Series  # the current at each slice end, then the drag factor
+    vehicle: Series  # its position, then 0 until it has been seen and 1 after
+    creep_s: float  # in the strongest of this water
+
+
+class Solver:
+    """Turns an intent into shapes, over any span of steps."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.slices = Slices(rig.string())
+        self.step_s = self.slices.step_s
+        self._hose = rig.riser.hose
+
+    def at_rest(
+        self, t: float, bottom_m: complex, water: Water, vehicle_m: complex | None
+    ) -> Intent:
+        path = Path.at_rest(self.step_s, t, bottom_m)
+        vehicle = np.array([[vehicle_m or 0j, vehicle_m is not None]], complex)
+        steady = Series(path.earlier_m.first, self.water_row(water)[None])
+        return self.in_water(Intent(path, steady, Series(steady.first, vehicle), 0.0), steady)
+
+    def water_row(self, water: Water) -> Complexes:
+        return np.append(self.slices.current_m_s(water), water.drag_factor)
+
+    def in_water(self, intent: Intent, water: Series) -> Intent:
+        strongest = abs(water.rows).max(axis=0)
+        creep_s = self.slices.creep_s(strongest[:-1], strongest[-1])
+        return replace(intent, water=water, creep_s=creep_s)
+
+    def lean(self, water_row: Complexes) -> tuple[complex, float]:
+        return self.slices.lean(water_row[:-1], water_row[-1].real)
+
+    def smoothing_s(self, intent: Intent) -> float:
+        """The more drag there is, the more the recursion amplifies, and the wider the filter."""
+        return max(self.slices.swing_s / 28, intent.creep_s / 30, 1.5 * self.step_s)
+
+    def fade_steps(self, intent: Intent) -> int:
+        """The filter stirs the top this long before the wave must leave it."""
+        return math.ceil((self.smoothing_s(intent) + intent.creep_s / 15) / self.step_s)
+
+    def lead_steps(self, intent: Intent) -> int:
+        return math.ceil(self.slices.travel_time_s / self.step_s) + self.fade_steps(intent)
+
+    def reach_steps(self, intent: Intent) -> int:
+        """A change at the bottom is felt no further away in time than this."""
+        return math.ceil((self.slices.travel_time_s + 8 * self.smoothing_s(intent)) / self.step_s)
+
+    def memory_steps(self, intent: Intent) -> int:
+        """The past that is kept: twice what is needed, as stronger water would need more."""
+        return 2 * (self.reach_steps(intent) + len(self.slices.heights_m))
+
+    def settled_step(self, intent: Intent) -> int:
+        """From this step on nothing moves."""
+        end = math.ceil(intent.path.end_t / self.step_s)
+        return max(end, intent.water.last, intent.vehicle.last) + self.reach_steps(intent)
+
+    def shape(self, intent: Intent, start: int, stop: int) -> Series:
+        smoothing_s = self.smoothing_s(intent)
+        spoilt = math.ceil(8 * smoothing_s / self.step_s)  # by the filter's padding
+        margin = spoilt + len(self.slices.heights_m)
+        span = start - margin, stop + margin
+        bottom_m, water = intent.path.between(*span), intent.water.between(*span)
+        pull_n, down_n = self._hose_forces_n(intent.vehicle.between(*span), bottom_m)
+        loads = Loads(water[:, :-1], water[:, -1].real, pull_n, down_n)
+        shape_m, slope = self.slices.shape(bottom_m, loads, smoothing_s)
+        rows = np.column_stack([shape_m, slope])[spoilt:-spoilt]
+        return Series(start, np.column_stack([rows, pull_n[margin:-margin]]))
+
+    def _hose_forces_n(self, vehicle: Complexes, bottom_m: Complexes) -> tuple[Complexes, Floats]:
+        """`Hose.pull_n` and `Hose.down_n` less the nominal, for a whole span at once."""
+        if (hose := self._hose) is None:
+            return np.zeros_like(bottom_m), np.zeros(len(bottom_m))
+        to_vehicle_m, seen = vehicle[:, 0] - bottom_m, vehicle[:, 1].real
+        distance_m = abs(to_vehicle_m)
+        pull_n = np.interp(distance_m, hose.distance_m, hose.pull_force_n)
+        down_n = np.interp(distance_m, hose.distance_m, hose.down_force_n) - hose.nominal_down_n
+        return seen * pull_n * to_vehicle_m / np.maximum(distance_m, 1e-9), seen * down_n

@@ -1,0 +1,145 @@
+"""Tries an intent: joins its shape to what is committed, and holds it against the limits."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.envelope import SLACK_M, least_margin_m
+from planner.intent import BOTTOM, SLOPE, TOP, Intent, Solver
+from planner.keep_out import Circles
+from planner.series import Series
+from rig.control import Limits
+from rig.types import Complexes, Floats
+
+PREVIEW_S = 180.0
+"""The shape is always known this far ahead."""
+HISTORY_S = 10.0
+"""The shape is kept this far back."""
+_SPARE_STEPS = 400  # solved beyond what is needed now, so that extensions are rare
+_KEYS = ("vessel_speed_m_s", "vessel_acceleration_m_s2", "top_angle_deg")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """An intent, its shape for the time ahead, and the limit that it comes nearest to."""
+
+    intent: Intent
+    shape: Series
+    renew_step: float  # when the shape must be extended; infinite if it ends at rest
+    share: float  # of the tightest limit; above 1 breaks it
+    breach: str
+    peak_speed_m_s: float
+
+    @property
+    def fits(self) -> bool:
+        return self.share <= 1
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """Judges trials made at one moment.
+
+    What `excused` does cannot be helped any more, so a trial may do as much at the same step.
+    """
+
+    solver: Solver
+    limits: Limits
+    circles: Circles
+    committed: Series
+    step: int  # the last step that must not change
+    excused: Series
+    headroom: float = 0.0
+
+    def start_t(self, intent: Intent) -> float:
+        """Return the earliest time at which the bottom's path may change."""
+        return (self.step + self.solver.lead_steps(intent)) * self.solver.step_s
+
+    def keep_from(self, intent: Intent) -> int:
+        return self.step - self.solver.memory_steps(intent)
+
+    def trial(self, intent: Intent, *, whole: bool = False) -> Trial:
+        """`whole` also tries the hardest parts of a path that outlasts the window."""
+        solver, step_s, rounding_s = self.solver, self.solver.step_s, intent.path.rounding_s
+        # A breach must come into view while there is still time to slow down for it.
+        needed = solver.lead_steps(intent) + math.ceil((PREVIEW_S + 2 * rounding_s) / step_s)
+        settled = max(solver.settled_step(intent), self.step + 1)
+        last = min(settled, self.step + needed + _SPARE_STEPS)
+        history = self.step - math.ceil(HISTORY_S / step_s) - 4
+        shape = self.committed.blended(
+            solver.shape(intent, self.step, last + 1),
+            self.step,
+            solver.fade_steps(intent) + 1,
+            keep_from=history,
+        )
+        final = last == settled
+        rows = shape.between(self.step - 1, shape.last + 1 + final)
+        allowed = self._allowed(
+            self._demands(self.excused.between(self.step - 1, self.step - 1 + len(rows)))
+        )
+        share, breach, speed_m_s = self._verdict(rows, allowed, final=final)
+        reach = solver.reach_steps(intent)
+        turns_t = intent.path.hardest_turns_t(last * step_s - rounding_s) if whole else []
+        for turn_t in turns_t:
+            if share > 1:
+                break
+            span = int(turn_t / step_s) - reach, int((turn_t + rounding_s) / step_s) + reach
+            later = self._verdict(solver.shape(intent, *span).rows, self._working[:, None])
+            share, breach = max((share, breach), later[:2])
+            speed_m_s = max(speed_m_s, later[2])
+        return Trial(intent, shape, math.inf if final else last - needed, share, breach, speed_m_s)
+
+    def pace_share(self, rows: Complexes) -> float:
+        """Return the share of the speed or acceleration limit that these rows use."""
+        return float((self._demands(rows).max(axis=1) / self._working)[:2].max())
+
+    @cached_property
+    def _true(self) -> Floats:
+        return np.array([getattr(self.limits, key) for key in _KEYS])
+
+    @cached_property
+    def _working(self) -> Floats:
+        return self._true * np.array([1 - self.headroom, 1 - self.headroom, 1])
+
+    @cached_property
+    def _floors_m(self) -> tuple[float, float, Floats]:
+        """The least margins allowed: to the envelope on the way and at rest, and to each circle."""
+        rows = self.excused.between(self.step - 1, max(self.excused.last, self.step) + 1)
+        return (
+            min(least_margin_m(self.limits, rows[:, TOP]) - SLACK_M, 0),
+            min(least_margin_m(self.limits, rows[-1:, TOP]) - 1e-3, 0),
+            np.minimum(self.circles.clearance_m(rows[:, BOTTOM]) - 1e-9, 0),
+        )
+
+    def _demands(self, rows: Complexes) -> Floats:
+        """The spline between the rows never asks for more than their differences."""
+        rise_m, step_s = np.diff(rows[:, TOP]), self.solver.step_s
+        angle_deg = np.degrees(abs(rows[1:-1, SLOPE]))
+        return np.array([abs(rise_m[1:]) / step_s, abs(np.diff(rise_m)) / step_s**2, angle_deg])
+
+    def _allowed(self, excused: Floats) -> Floats:
+        with_slack = np.maximum(np.minimum(1.02 * excused, self._true[:, None]), 1.000001 * excused)
+        working = self._working[:, None]
+        return np.where(excused > working, with_slack, working)
+
+    def _verdict(
+        self, rows: Complexes, allowed: Floats, *, final: bool = False
+    ) -> tuple[float, str, float]:
+        demands = np.nan_to_num(self._demands(rows), nan=np.inf, posinf=np.inf)
+        shares = (demands / allowed).max(axis=1)
+        worst = int(shares.argmax())
+        share, peak = float(shares[worst]), demands[worst].max()
+        breach = f"limits.{_KEYS[worst]} ({peak:.3g} needed, {self._true[worst]:g} allowed)"
+        if share <= 1:
+            on_way_m, at_rest_m, clearances_m = self._floors_m
+            outside_m = on_way_m - least_margin_m(self.limits, rows[:, TOP])
+            if final:
+                outside_m = max(outside_m, at_rest_m - least_margin_m(self.limits, rows[-1:, TOP]))
+            inside_m = clearances_m - self.circles.clearance_m(rows[:, BOTTOM])
+            # A trespass has no share of its own; a measure of its size steers the search.
+            if outside_m > 0:
+                share, breach = 1.02 + outside_m / 10, "limits.envelope_m"
+            elif inside_m.max(initial=0) > 0:
+                share, breach = 1.02 + inside_m.max() / 5, self.circles.name(int(inside_m.argmax()))
+        return share, breach, float(demands[0].max())

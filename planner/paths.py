@@ -1,0 +1,93 @@
+"""Paths of the bottom: a timed polyline, averaged over the last `rounding_s` seconds.
+
+Averaging makes each change of velocity a cubic in time, never raises the speed, and is linear.
+So a new command only has to end the old polyline and add its own: the sum stays smooth.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from planner.series import Series
+from rig.types import Complexes, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """What earlier commands left, plus the present command's polyline."""
+
+    step_s: float
+    earlier_m: Series  # one column; ends at rest
+    times_s: Floats
+    travel_m: Complexes  # from where `earlier_m` ends
+    rounding_s: float
+
+    @classmethod
+    def at_rest(cls, step_s: float, t: float, position_m: complex) -> Self:
+        earlier_m = Series(math.floor(t / step_s), np.array([[position_m]], complex))
+        return cls(step_s, earlier_m, np.array([t]), np.zeros(1, complex), 0.0)
+
+    @property
+    def origin_m(self) -> complex:
+        return complex(self.earlier_m.rows[-1, 0])
+
+    @property
+    def goal_m(self) -> complex:
+        return self.origin_m + complex(self.travel_m[-1])
+
+    @property
+    def end_t(self) -> float:
+        own_t = float(self.times_s[-1]) + self.rounding_s
+        return max(own_t, self.earlier_m.last * self.step_s)
+
+    def polyline_m(self, times_s: Floats) -> Complexes:
+        return np.interp(times_s, self.times_s, self.travel_m)
+
+    def between(self, start: int, stop: int) -> Complexes:
+        """Return the positions at these steps, at a cost that no other part of the path affects."""
+        earlier_m = self.earlier_m.between(start, stop)[:, 0]
+        if len(self.times_s) == 1:
+            return earlier_m
+        taps = math.ceil(self.rounding_s / self.step_s) + 1
+        x = np.clip((np.arange(taps + 1) - 0.5) * self.step_s / self.rounding_s, 0, 1)
+        corners_m = self.polyline_m(np.arange(start - taps + 1, stop) * self.step_s)
+        return earlier_m + np.convolve(corners_m, np.diff(x * x * (3 - 2 * x)), "valid")
+
+    def then(self, times_s: Floats, travel_m: Complexes, rounding_s: float) -> Self:
+        """Replace the polyline. Call `ended` first, unless the old one is to be forgotten."""
+        return replace(self, times_s=times_s, travel_m=travel_m, rounding_s=rounding_s)
+
+    def ended(self, t: float, *, keep_from: int, easing_s: float = 0.0) -> Self:
+        """Come to rest along the polyline, slowing from `t` on over `easing_s`."""
+        cut, last = self, self.earlier_m.last
+        if len(self.times_s) > 1:
+            share = np.linspace(0, 1, 33) if easing_s else np.zeros(1)
+            felt_t = keep_from * self.step_s - self.rounding_s
+            first, stop = np.searchsorted(self.times_s, [felt_t, t])
+            past_s = self.times_s[max(first - 2, 0) : stop]
+            visited_s = np.append(past_s, t + easing_s * share * (1 - share / 2))
+            times_s = np.append(past_s, t + easing_s * share)
+            cut = self.then(times_s, self.polyline_m(visited_s), self.rounding_s)
+            end_t = self.end_t if self.times_s[-1] <= t else cut.end_t
+            last = math.ceil(end_t / self.step_s) + 1
+        last = max(last, keep_from)
+        rows = cut.between(keep_from, last + 1)
+        rows[-1] = cut.goal_m  # exactly, so that rounding errors never add up
+        earlier_m = Series(keep_from, rows[:, None])
+        rest_t = np.array([last * self.step_s])
+        return type(self)(self.step_s, earlier_m, rest_t, np.zeros(1, complex), 0.0)
+
+    def hardest_turns_t(self, after_t: float) -> list[float]:
+        """Return when the polyline ends, is fastest, and turns hardest towards each quarter."""
+        times_s = self.times_s[np.searchsorted(self.times_s, after_t) :]
+        if len(times_s) == 0:
+            return []
+        half_s, here_m = self.rounding_s / 2, self.polyline_m(times_s)
+        ahead_m = self.polyline_m(times_s + half_s) - here_m
+        behind_m = here_m - self.polyline_m(times_s - half_s)
+        turn_m = ahead_m - behind_m
+        chosen = {len(times_s) - 1, int(abs(behind_m).argmax())}
+        chosen |= {int((turn_m * 1j**quarter).real.argmax()) for quarter in range(4)}
+        return [float(times_s[index]) for index in sorted(chosen)]

@@ -1,0 +1,323 @@
+"""The planner: commands in, a smooth path for the riser's top out."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from planner.course import Course
+from planner.envelope import refuse_leaving
+from planner.follow import follow_rounding_s, pursuit
+from planner.forecast import Forecast, Itinerary
+from planner.intent import BOTTOM, PULL, SLOPE, TOP, Solver
+from planner.judge import Judge, Trial
+from planner.keep_out import Circles
+from planner.search import Search, stopping
+from planner.surroundings import with_vehicle, with_water
+from planner.vehicle import Vehicle
+from rig.commands import Waypoint
+from rig.errors import RefusedError
+from rig.model import Rig
+from rig.site import Water
+from rig.types import Complexes, Floats
+
+OUTLINE_POINTS = 200
+_FOLLOW_EVERY_S = 6.0
+_HOSE_EVERY_S = 20.0
+
+
+class PlanPoint(NamedTuple):
+    top_m: complex
+    top_m_s: complex
+    top_m_s2: complex
+    bottom_m: complex
+    bottom_m_s: complex
+    hose_force_n: complex  # its horizontal pull on the bottom
+
+
+class Planner:
+    """`headroom` is the share of the speed and acceleration limits that is left for feedback.
+
+    Time never goes back. A command that raises `RefusedError` changes nothing. Attributes are
+    rebound and never altered in place, so a shallow copy is an independent planner.
+    """
+
+    STATE: ClassVar[tuple[str, ...]] = (
+        "goal_m",
+        "arrival_t",
+        "peak_speed_m_s",
+        "hindrance",
+        "_intent",
+        "_shape",
+        "_renew_step",
+        "_vehicle",
+        "_forecast",
+        "_follow_rounding_s",
+        "_look_t",
+    )
+
+    def __init__(self, rig: Rig, headroom: float = 0.0) -> None:
+        self._rig, self._headroom = rig, headroom
+        self._solver, self._circles = Solver(rig), Circles(rig.keep_out)
+        self._step_s = self._solver.step_s
+        self.heights_m = self._solver.slices.heights_m
+        self._vehicle: Vehicle | None = None
+        self.reset(0.0, 0j, Water.from_profile(rig.current))
+
+    def reset(self, t: float, bottom_m: complex, water: Water) -> None:
+        """Start afresh, at rest in that water."""
+        self._intent = self._solver.at_rest(t, bottom_m, water, self.vehicle_m(t))
+        step = math.floor(t / self._step_s)
+        self._shape = self._solver.shape(self._intent, step, step + 1)
+        self._renew_step = math.inf
+        self._forecast: Forecast | None = None
+        self._follow_rounding_s = 0.0
+        self._look_t = t
+        self.goal_m: complex | None = bottom_m
+        self.arrival_t: float | None = t
+        self.peak_speed_m_s = 0.0
+        self.hindrance: str | None = None
+        """Why the last command is not being carried out as it was accepted, if it is not."""
+
+    @property
+    def lead_s(self) -> float:
+        """The longest that a command waits before the bottom answers; it grows with the drag."""
+        return (self._solver.lead_steps(self._intent) + 2) * self._step_s
+
+    def set_water(self, t: float, water: Water) -> None:
+        """Blend in a new estimate. Where it would break a limit, slow down or stop."""
+        self._advance(t)
+        if trial := with_water(self._judge(t), self._intent, water):
+            self._adopt_safely(t, trial)
+
+    def move_to(self, t: float, goal_m: complex, duration_s: float | None = None) -> None:
+        """Take the bottom there in `duration_s`, or else as quickly as the limits allow."""
+        self._go(t, np.array([goal_m], complex), np.array([math.nan]), duration_s)
+
+    def route(
+        self, t: float, waypoints: Sequence[Waypoint], duration_s: float | None = None
+    ) -> None:
+        """Go through the waypoints. With `duration_s`, their speeds only set proportions."""
+        points_m = np.array([point.position_m(self._rig.site) for point in waypoints], complex)
+        speeds_m_s = np.array([point.speed_m_s or math.nan for point in waypoints])
+        self._go(t, points_m, speeds_m_s, duration_s)
+
+    def stop(self, t: float) -> None:
+        """Come to rest along the present path. This is never refused."""
+        self._advance(t)
+        self._accept(stopping(self._judge(t), self._intent))
+
+    def follow(
+        self, t: float, offset_m: complex, waypoints: Sequence[Waypoint] | None = None
+    ) -> None:
+        """Stay at an offset from the vehicle; `waypoints` is its route, where that is known."""
+        self._advance(t)
+        vehicle, hose = self._vehicle, self._rig.riser.hose
+        if vehicle is None or vehicle.is_lost(t):
+            raise RefusedError("there is no recent fix of the vehicle; check its beacon")
+        if hose and not hose.closest_m <= abs(offset_m) <= hose.reach_m:
+            raise RefusedError(
+                f"an offset of {abs(offset_m):.1f} m is not within riser.hose.closest_m and "
+                f"reach_m; give {hose.closest_m:g} to {hose.reach_m:g} m"
+            )
+        vehicle_m = vehicle.across.position_m(t)
+        itinerary = Itinerary.of(waypoints, self._rig.site, vehicle_m) if waypoints else None
+        judge = self._judge(t, self._headroom)
+        rest = stopping(judge, self._intent)
+        targets_m = offset_m + (itinerary.points_m if itinerary else np.array([vehicle_m]))
+        self._refuse_the_impossible(np.append(rest.intent.path.goal_m, targets_m))
+        speed_m_s = max(abs(vehicle.across.velocity_m_s), itinerary.fastest_m_s if itinerary else 0)
+        self._accept(rest)
+        self._follow_rounding_s = follow_rounding_s(judge, rest.intent, speed_m_s)
+        self._forecast = Forecast.of(offset_m, hose, itinerary, vehicle)
+        self.goal_m = self.arrival_t = None
+        self._look(t, vehicle)
+
+    def observe_vehicle(
+        self, t_fix: float, position_m: complex, depth_m: float | None, sigma_m: float
+    ) -> bool:
+        """Take a fix of the vehicle; return False if it is not believed."""
+        if not cmath.isfinite(position_m + t_fix + (depth_m or 0) + sigma_m):
+            return False
+        before, sigma_m = self._vehicle, max(sigma_m, 0.01)
+        if before is None:
+            self._vehicle = Vehicle.begun(t_fix, position_m, depth_m, sigma_m)
+            return True
+        self._vehicle, believed = before.seeing(t_fix, position_m, depth_m, sigma_m)
+        if believed and self._forecast:
+            self._forecast = self._forecast.seeing(before, self._vehicle, position_m, sigma_m)
+        return believed
+
+    def vehicle_m(self, t: float) -> complex | None:
+        """Return the vehicle's estimated position; where it was last seen, if it is lost."""
+        if (vehicle := self._vehicle) is None:
+            return None
+        return vehicle.across.position_m(vehicle.t if vehicle.is_lost(t) else t)
+
+    def sample(self, t: float) -> PlanPoint:
+        """Call this every period: it also extends the plan, and follows the vehicle."""
+        self._advance(t)
+        if self._vehicle and t >= self._look_t:
+            self._look(t, self._vehicle)
+        shape, step_s = self._shape, self._step_s
+        top_m, rise_m, bend_m = shape.point(t / step_s, TOP)
+        bottom_m, stride_m, _ = shape.point(t / step_s, BOTTOM)
+        pull_n = shape.point(t / step_s, PULL)[0] if self._vehicle else 0j
+        return PlanPoint(
+            top_m, rise_m / step_s, bend_m / step_s**2, bottom_m, stride_m / step_s, pull_n
+        )
+
+    def top_acceleration_m_s2(self, t: float) -> complex:
+        return self._shape.point(t / self._step_s, TOP)[2] / self._step_s**2
+
+    def shape_m(self, times_s: Floats) -> Complexes:
+        """Return positions [time, height], from HISTORY_S before the last call to PREVIEW_S after."""
+        return self._shape.curve(times_s / self._step_s)[:, :SLOPE]
+
+    def top_angle_rad(self, times_s: Floats) -> Floats:
+        """Return the riser's angle from the vertical at its top, over the span of `shape_m`."""
+        return np.asarray(abs(self._shape.curve(times_s / self._step_s)[:, SLOPE]))
+
+    @property
+    def rest_t(self) -> float:
+        """When the top will be at rest, if nothing new comes."""
+        return self._solver.settled_step(self._intent) * self._step_s
+
+    def outline(self, t: float) -> tuple[Complexes, Complexes]:
+        """Return the paths ahead of top and bottom. Far ahead, corners are not yet rounded."""
+        path, solved_t = self._intent.path, max(self._shape.last * self._step_s, t)
+        later_s = path.times_s[np.searchsorted(path.times_s, solved_t - path.rounding_s / 2) :]
+        half = OUTLINE_POINTS // 2
+        chosen = np.linspace(0, len(later_s) - 1, min(len(later_s), half)).round().astype(int)
+        later_m = path.origin_m + path.polyline_m(later_s[chosen])
+        near_m = self.shape_m(np.linspace(t, solved_t, half if solved_t > t else 1))
+        lean_m, _ = self._solver.lean(self._intent.water.rows[-1])
+        return np.append(near_m[:, -1], later_m + lean_m), np.append(near_m[:, 0], later_m)
+
+    def _judge(self, t: float, headroom: float = 0.0) -> Judge:
+        step, shape = math.floor(t / self._step_s) + 2, self._shape
+        return Judge(self._solver, self._rig.limits, self._circles, shape, step, shape, headroom)
+
+    def _adopt(self, trial: Trial) -> None:
+        self._intent, self._shape, self._renew_step = trial.intent, trial.shape, trial.renew_step
+
+    def _accept(self, trial: Trial) -> None:
+        self._adopt(trial)
+        self._forecast = self.hindrance = None
+        self.goal_m, self.arrival_t = trial.intent.path.goal_m, trial.intent.path.end_t
+        self.peak_speed_m_s = trial.peak_speed_m_s
+
+    def _adopt_safely(self, t: float, trial: Trial) -> None:
+        """Adopt a change that nobody can refuse, and slow the path or stop it if need be."""
+        judge, intent = self._judge(t), trial.intent
+        start_t = judge.start_t(intent)
+        if trial.fits or intent.path.times_s[-1] <= start_t:
+            self._adopt(trial)
+            return
+        rest = stopping(judge, intent)
+        if self._forecast:
+            self._adopt(rest)  # following starts again from here
+            return
+        course = Course.left_of(intent.path, start_t, rest.intent.path.goal_m)
+        judge = replace(judge, excused=rest.shape, headroom=max(self._headroom, 0.05))
+        try:
+            self._accept(self._search(judge, rest, course, None))
+            self.hindrance = f"slowed, to keep {trial.breach}"
+        except RefusedError:
+            self._accept(rest)
+            self.hindrance = f"stopped short, to keep {trial.breach}"
+
+    def _advance(self, t: float) -> None:
+        if t / self._step_s < self._renew_step:
+            return
+        judge = self._judge(t)
+        if judge.step + self._solver.fade_steps(self._intent) >= self._shape.last:
+            # Nobody has asked for so long that the window has run out: there is nothing to join.
+            self._shape = self._solver.shape(self._intent, judge.step - 64, judge.step + 256)
+            judge = self._judge(t)
+        self._adopt_safely(t, judge.trial(self._intent))
+
+    def _look(self, t: float, vehicle: Vehicle) -> None:
+        judge = self._judge(t, self._headroom)
+        if self._forecast is None:
+            self._look_t = t + _HOSE_EVERY_S
+            if self._rig.riser.hose and not vehicle.is_lost(t):
+                trial = with_vehicle(self._judge(t), self._intent, vehicle.across.position_m(t))
+                if trial and trial.fits:
+                    self._adopt(trial)
+            return
+        self._look_t = t + _FOLLOW_EVERY_S
+        if vehicle.is_lost(t):
+            if len(self._intent.path.times_s) > 1:
+                self._adopt(stopping(judge, self._intent))
+            self.hindrance = "stopped until the vehicle's fixes return"
+            return
+        trial = pursuit(judge, self._intent, self._forecast, vehicle, self._follow_rounding_s)
+        self.hindrance = None if trial else "the limits do not let the bottom keep up"
+        if trial:
+            self._adopt(trial)
+            self.peak_speed_m_s = trial.peak_speed_m_s
+
+    def _go(
+        self, t: float, points_m: Complexes, speeds_m_s: Floats, duration_s: float | None
+    ) -> None:
+        """A speed of NaN leaves a leg's speed to the search."""
+        if not (len(points_m) and np.isfinite(points_m).all()):
+            raise RefusedError("give at least one position, in finite numbers")
+        if duration_s is not None and not 0 < duration_s < math.inf:
+            raise RefusedError("give a duration_s above zero")
+        self._advance(t)
+        limit_m_s, free = self._rig.limits.vessel_speed_m_s, np.isnan(speeds_m_s)
+        if duration_s is None and (speeds_m_s > limit_m_s).any():
+            raise RefusedError(
+                f"a speed_m_s of {np.nanmax(speeds_m_s):g} is above limits.vessel_speed_m_s "
+                f"({limit_m_s:g}); lower it, or leave it out"
+            )
+        # What the operator has timed may use the whole of the limits.
+        judge = self._judge(t, self._headroom if duration_s is None and free.all() else 0.0)
+        rest = stopping(judge, self._intent)
+        speeds_m_s = np.where(free, limit_m_s, speeds_m_s)
+        course = Course.of(np.append(rest.intent.path.goal_m, points_m), speeds_m_s, free)
+        self._refuse_beyond_hose(t, course.points_m)
+        self._accept(self._search(replace(judge, excused=rest.shape), rest, course, duration_s))
+        self.goal_m = complex(points_m[-1])
+
+    def _search(self, judge: Judge, rest: Trial, course: Course, duration_s: float | None) -> Trial:
+        if len(course.points_m) == 1:
+            return rest
+        course = self._circles.around(course)
+        self._refuse_the_impossible(course.points_m)
+        if duration_s is None:
+            return Search(judge, rest.intent, course).shortest()
+        course = course.freed(self._rig.limits.vessel_speed_m_s)
+        return Search(judge, rest.intent, course).lasting(duration_s)
+
+    def _refuse_the_impossible(self, corners_m: Complexes) -> None:
+        lean_m, angle_rad = self._solver.lean(self._intent.water.rows[-1])
+        limits = self._rig.limits
+        if math.degrees(angle_rad) > limits.top_angle_deg:
+            raise RefusedError(
+                f"the current alone leans the riser's top by {math.degrees(angle_rad):.1f}°, "
+                f"over limits.top_angle_deg ({limits.top_angle_deg:g})"
+            )
+        refuse_leaving(limits, corners_m, lean_m)
+
+    def _refuse_beyond_hose(self, t: float, corners_m: Complexes) -> None:
+        """Only a vehicle that stands still is known to be out of reach by the time of arrival."""
+        hose, vehicle = self._rig.riser.hose, self._vehicle
+        if not hose or not vehicle or vehicle.is_lost(t) or abs(vehicle.across.velocity_m_s) > 0.05:
+            return
+        distances_m = abs(corners_m - vehicle.across.position_m(t))
+        if distances_m.max() > max(hose.reach_m, distances_m[0]):
+            raise RefusedError(
+                f"the bottom would be {distances_m.max():.1f} m from the vehicle, beyond "
+                f"riser.hose.reach_m ({hose.reach_m:g})"
+            )
+        if distances_m[-1] < min(hose.closest_m, distances_m[0]):
+            raise RefusedError(
+                f"the bottom would be {distances_m[-1]:.1f} m from the vehicle, nearer than "
+                f"riser.hose.closest_m ({hose.closest_m:g})"
+            )

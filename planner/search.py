@@ -1,0 +1,174 @@
+"""Searches for the quickest way along a course, and the quickest stop, within the limits."""
+
+import math
+from dataclasses import dataclass, replace
+
+from planner.course import Course
+from planner.intent import Intent
+from planner.judge import Judge, Trial
+from rig.errors import RefusedError
+
+_TOLERANCE = 0.005  # of the duration
+_NUDGE_M = 10.0
+
+
+def stopping(judge: Judge, intent: Intent) -> Trial:
+    """Return the quickest stop that keeps the limits, or else the gentlest one."""
+    path, t, keep_from = intent.path, judge.start_t(intent), judge.keep_from(intent)
+    trials = []
+    for share in (0.0, 0.25, 0.5, 1.0, 2.0, 4.0):
+        easing_s = share * path.rounding_s
+        finishing = t + easing_s / 2 >= path.times_s[-1]
+        end_t, easing_s = (max(t, path.times_s[-1]), 0.0) if finishing else (t, easing_s)
+        ended = path.ended(end_t, keep_from=keep_from, easing_s=easing_s)
+        trials.append(judge.trial(replace(intent, path=ended)))
+        if trials[-1].fits or finishing:
+            break
+    return min(trials, key=lambda trial: trial.share)
+
+
+def natural_rounding_s(judge: Judge, intent: Intent, distance_m: float) -> float:
+    """Return about how long a change of speed should take."""
+    speed_m_s, rate_m_s2 = judge.limits.vessel_speed_m_s, judge.limits.vessel_acceleration_m_s2
+    vessel_s = min(math.sqrt(1.5 * distance_m / rate_m_s2), 1.5 * speed_m_s / rate_m_s2)
+    return max(0.6 * judge.solver.slices.swing_s, 0.7 * intent.creep_s, vessel_s)
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    trial: Trial
+    duration_s: float
+    rounding_s: float
+
+
+class Search:
+    """Varies a course's duration and its rounding. `rest` is the stop that it is added to."""
+
+    def __init__(self, judge: Judge, rest: Intent, course: Course) -> None:
+        self._judge, self._rest, self._course = judge, rest, course
+        # Any sharper, and the filter would take away drag that matters. A nudge has little drag.
+        distance_m = float(course.lengths_m.sum())
+        widths = 4 + 6 * min(distance_m / _NUDGE_M, 1)
+        self._sharpest_s = widths * judge.solver.smoothing_s(rest)
+        natural_s = natural_rounding_s(judge, rest, distance_m)
+        self._natural_s = max(natural_s, self._sharpest_s)
+
+    def shortest(self) -> Trial:
+        return self._shortest().trial
+
+    def lasting(self, duration_s: float) -> Trial:
+        """Refuse a duration that is too short, and name one that has been tried and fits."""
+        usual_s = min(0.45 * duration_s, 2 * self._natural_s)
+        first = self._try(duration_s, usual_s)
+        if first and first.trial.fits:
+            return first.trial
+        best = self._shortest()
+        if found := self._like(best, duration_s):
+            return found.trial
+        enough_s = math.ceil(max(best.duration_s, duration_s))
+        for _ in range(100):
+            if self._like(best, enough_s):
+                break
+            enough_s = math.ceil(enough_s * 1.02)
+        broken = first or self._try(duration_s, self._sharpest_s)
+        breach = broken.trial.breach if broken else best.trial.breach.partition(" (")[0]
+        raise RefusedError(
+            f"a duration of {duration_s:g} s would break {breach}; "
+            f"the shortest that would do is {enough_s} s"
+        )
+
+    def _like(self, best: _Found, duration_s: float) -> _Found | None:
+        if duration_s < best.duration_s:
+            return None
+        scaled_s = best.rounding_s * min(duration_s / best.duration_s, 2)
+        for rounding_s in (scaled_s, best.rounding_s):
+            if (found := self._try(duration_s, rounding_s)) and found.trial.fits:
+                return found
+        return None
+
+    def _try(self, duration_s: float, rounding_s: float) -> _Found | None:
+        """Return nothing where the legs' own speeds rule the duration out."""
+        if rounding_s < self._sharpest_s or duration_s < self._course.duration_s(rounding_s):
+            return None
+        return self._run(duration_s, rounding_s)
+
+    def _run(self, duration_s: float, rounding_s: float) -> _Found:
+        start_t = self._judge.start_t(self._rest)
+        path = self._course.path(self._rest.path, start_t, duration_s, rounding_s)
+        trial = self._judge.trial(replace(self._rest, path=path), whole=True)
+        return _Found(trial, duration_s, rounding_s)
+
+    def _shortest(self) -> _Found:
+        """The riser's resonances give the duration several minima, so look widely at first."""
+        best = self._first_fit()
+        for factors in ((0.4, 0.7, 1.35, 1.8, 2.5), (0.87, 1.15), (0.8, 0.94, 1.06, 1.25)):
+            roundings_s = {max(factor * best.rounding_s, self._sharpest_s) for factor in factors}
+            rivals = [
+                self._rival(best, each_s) for each_s in sorted(roundings_s - {best.rounding_s})
+            ]
+            if fitting := [rival for rival in rivals if rival and rival.trial.fits]:
+                best = self._quickest(min(fitting, key=self._promise_s))
+            elif len(factors) == 2:
+                break
+        return best
+
+    def _promise_s(self, found: _Found) -> float:
+        least_s = self._course.duration_s(found.rounding_s)
+        return max(found.duration_s * math.sqrt(found.trial.share), least_s)
+
+    def _first_fit(self) -> _Found:
+        failures = []
+        for factor in (1.0, 1.5, 0.6, 2.2, 3.3, 5.0, 8.0):
+            rounding_s = max(factor * self._natural_s, self._sharpest_s)
+            least_s = self._course.duration_s(rounding_s)
+            guess_s = max(least_s, 2 * rounding_s) if self._course.free.all() else least_s
+            found = self._quickest(self._run(guess_s, rounding_s))
+            if found.trial.fits:
+                return found
+            failures.append(found.trial)
+        breach = min(failures, key=lambda trial: trial.share).breach
+        if self._course.free.all():
+            raise RefusedError(f"however slow, this would break {breach}")
+        raise RefusedError(f"the legs' speeds would break {breach}; lower speed_m_s")
+
+    def _rival(self, best: _Found, rounding_s: float) -> _Found | None:
+        """Try to beat the best by a little with another rounding."""
+        duration_s = best.duration_s - 2 * _TOLERANCE * (best.duration_s - self._course.fixed_s)
+        if not self._course.free.any():
+            duration_s = min(duration_s, self._course.duration_s(rounding_s))
+        return self._try(duration_s, rounding_s)
+
+    def _quickest(self, latest: _Found) -> _Found:
+        """Find where the share reaches 1, by the secant rule on logarithms, within a bracket."""
+        course, rounding_s = self._course, latest.rounding_s
+        if not course.free.any():
+            return latest
+
+        def point(found: _Found) -> tuple[float, float]:
+            share = min(max(found.trial.share, 1e-3), 1e3)
+            return math.log(found.duration_s - course.fixed_s), math.log(share)
+
+        least = math.log(course.duration_s(rounding_s) - course.fixed_s)
+        low, high, power = -math.inf, math.inf, 1.5
+        best = latest
+        for _ in range(14):
+            x, excess = point(latest)
+            if latest.trial.fits:
+                best, high = latest, x
+                if excess > -1.5 * _TOLERANCE or x < least + 1e-9:
+                    break
+            else:
+                low = x
+            if high - low < 2 * _TOLERANCE:
+                break
+            aim = max(x + min(max((excess + _TOLERANCE / 2) / power, -0.7), 0.7), least)
+            if math.isfinite(high - low):
+                aim = min(max(aim, low + 0.1 * (high - low)), high - 0.1 * (high - low))
+            latest = self._run(course.fixed_s + math.exp(aim), rounding_s)
+            fall = excess - point(latest)[1]
+            if high == math.inf and not latest.trial.fits:
+                best = latest
+                if course.fixed_s and aim - x > 0.3 and fall < 0.01:
+                    break  # a leg with a speed of its own is at fault
+            power = min(max(fall / (aim - x), 0.05), 8.0)
+        return best
