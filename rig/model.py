@@ -36,7 +36,7 @@ class Rig(Table):
     thruster_link: ThrusterLink | None = None
     mqtt: Mqtt | None = None
     console: Console = Console()
-    recorder: Recorder | None = None
+    recorder: Recorder = Recorder()
     operation: Operation | None = None
     simulation: Simulation = Simulation()
 

@@ -12,6 +12,7 @@ from controller.thrust.dp import DpLaw, Motion
 from controller.thrust.layout import Layout
 from controller.thrust.monitor import Fault, Reading, ThrusterWatch
 from controller.thrust.steady import SteadyAllocator
+from rig.errors import InputError
 from rig.model import Rig
 from rig.weather import Load
 
@@ -66,7 +67,7 @@ class ThrustControl:
         """Take in feedback. A thruster whose feedback is no number counts as not ready."""
         layout = self._layout
         if not len(thrust_n) == len(azimuth_rad) == len(ready) == layout.count:
-            raise ValueError(f"thruster feedback needs {layout.count} values in each list")
+            raise InputError(f"thruster feedback needs {layout.count} values in each list")
         for index, before in enumerate(self._readings):
             share = float(thrust_n[index]) / layout.max_n[index]
             angle = float(azimuth_rad[index]) if layout.slew_rad_s[index] else before.azimuth_rad

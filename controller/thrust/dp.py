@@ -101,7 +101,8 @@ class DpLaw:
         # Braking counts on a third of the thrust; the weather may have the rest.
         braking_m_s2 = min(limits.vessel_acceleration_m_s2, full_m_s2 / 3)
         self._position = _Loop(bandwidth, limits.vessel_speed_m_s, braking_m_s2)
-        self._heading = _Loop(bandwidth, math.radians(limits.turn_rate_deg_s), full_rad_s2 / 3)
+        turn_rad_s = math.radians(limits.turn_rate_deg_s)
+        self._heading = _Loop(bandwidth, turn_rad_s, min(turn_rad_s * bandwidth, full_rad_s2) / 3)
 
     def holding_load(self, vessel: VesselState, riser_force_n: complex) -> Load:
         """Return the load that cancels wind, current, waves and the riser's pull."""

@@ -1,0 +1,48 @@
+"""`riserpilot capability`: the weather in which the vessel holds."""
+
+import argparse
+import dataclasses
+import json
+from pathlib import Path
+
+from riserpilot.cli.options import add_json, add_rig
+
+EXAMPLE = "riserpilot capability mining --plot capability.png"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_rig(parser)
+    add_json(parser)
+    parser.add_argument("--plot", metavar="FILE", type=Path, help="polar plot: .png, .svg or .pdf")
+    parser.add_argument("--csv", metavar="FILE", type=Path, help="one row for each direction")
+
+
+def run(args: argparse.Namespace) -> int:
+    from configs.output import write_csv
+    from configs.rigs import load_rig
+    from riserpilot.capability import Limit, capability, draw, riser_drag_n
+    from riserpilot.figures import save_figure
+
+    rig = load_rig(args.rig)
+    limits = capability(rig)
+    if args.plot:
+        save_figure(draw(rig.name, limits), args.plot)
+    if args.csv:
+        header = [field.name for field in dataclasses.fields(Limit)]
+        write_csv(args.csv, header, map(dataclasses.astuple, limits))
+    drag_n = riser_drag_n(rig)
+    if args.json:
+        directions = list(map(dataclasses.asdict, limits))
+        print(json.dumps({"rig": rig.name, "riser_load_n": drag_n, "directions": directions}))
+        return 0
+    print(f"{rig.name}: strongest weather held, with {drag_n / 1e3:.0f} kN from the riser\n")
+    print(f"{'From the bow':>12}  {'Intact':<17} {'One thruster lost':<17}  Worst to lose")
+    for limit in limits:
+        intact = _weather(limit.intact_beaufort, limit.intact_wind_m_s)
+        failure = _weather(limit.failure_beaufort, limit.failure_wind_m_s)
+        print(f"{limit.from_deg:>11}°  {intact:<17} {failure:<17}  {limit.worst_thruster or '-'}")
+    return 0
+
+
+def _weather(beaufort: int | None, wind_m_s: float) -> str:
+    return "does not hold" if beaufort is None else f"Bf {beaufort:>2}, {wind_m_s:4.1f} m/s"

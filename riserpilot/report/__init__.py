@@ -1,0 +1,1 @@
+"""One page, and one table, of what a recording holds."""
