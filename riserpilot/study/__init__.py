@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import configs
+from rig.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,6 +59,18 @@ def load_case(
     from configs.documents import load_document, locate
 
     return load_document(locate(name, examples(kind)), schema, examples(kind), expand=expand)
+
+
+def check_output(kind: str, name: str | Path, output: Path | None) -> None:
+    """Refuse, before the work, a file that cannot be written or that is the case itself."""
+    from configs.documents import locate
+
+    if output is None:
+        return
+    if output.is_dir() or not output.parent.is_dir():
+        raise InputError(f"{output}: cannot be written; give a file name in a folder that exists")
+    if output.exists() and output.samefile(locate(name, examples(kind))):
+        raise InputError(f"{output}: is the case itself; give the output another name")
 
 
 def columns(rows: Iterable[Sequence[str]], align: str = "<") -> str:
