@@ -22,6 +22,7 @@ COMMANDS = {
     "bench": "be the simulated ship, on serial ports and Modbus",
     "run": "be the onboard service",
     "console": "serve the operator's web console",
+    "user": "add, change or remove a login to the console",
     "send": "send a command to the service",
     "status": "show the service's status",
     "decode": "decode a log of telegrams",
