@@ -52,14 +52,19 @@ def open_envelope(payload: bytes) -> Envelope:
         envelope = Envelope.model_validate(document)
     except ValidationError as error:
         raise RefusedError(f"malformed: {complaint(error, Envelope)}") from None
+    check_command(envelope.command)
+    return envelope
+
+
+def check_command(command: dict[str, Any]) -> None:
+    """Raise `RefusedError` unless the bare command is well formed and within its ranges."""
     try:
-        if envelope.command.get("type") in DESK_COMMANDS:
-            _DeskCommand.model_validate(envelope.command)
+        if command.get("type") in DESK_COMMANDS:
+            _DeskCommand.model_validate(command)
         else:
-            COMMAND.validate_python(envelope.command)
+            COMMAND.validate_python(command)
     except ValidationError as error:
         raise RefusedError(f"invalid command: {complaint(error, Command)}") from None
-    return envelope
 
 
 def claimed_sender(payload: bytes) -> dict[str, Any]:

@@ -1,0 +1,46 @@
+// Sends commands and tells the operator what became of each.
+
+import { byId } from "../dom.js";
+import { capitalised } from "../format.js";
+
+const SHOWN_MS = { news: 8000, refusal: 30_000 };
+
+export class Sender {
+  #link;
+  #timer;
+
+  constructor(link) {
+    this.#link = link;
+  }
+
+  /** Why this station cannot command, or null. The service decides; this only explains early. */
+  get obstacle() {
+    const { hello, status, isInCommand } = this.#link;
+    if (!status) return "there is no contact with the service";
+    if (!hello.may_command) return "a viewer cannot command";
+    return status.station && !isInCommand ? `${status.station} is in command; take command first` : null;
+  }
+
+  async send(name, command) {
+    this.say(`${name}: sent…`);
+    const reply = await this.#link.order(command);
+    if (reply.accepted) this.say(`✓ ${name}: accepted`);
+    else this.report(name, reply);
+  }
+
+  report(name, { accepted, reason }) {
+    this.complain(`${name} ${accepted === null ? "not confirmed" : "refused"}: ${reason}`);
+  }
+
+  complain(text) {
+    this.say(`✕ ${capitalised(text)}`, "refusal");
+  }
+
+  say(text, kind = "news") {
+    const line = byId("message");
+    line.textContent = text;
+    line.classList.toggle("refused", kind === "refusal");
+    clearTimeout(this.#timer);
+    if (text) this.#timer = setTimeout(() => this.say(""), SHOWN_MS[kind]);
+  }
+}

@@ -1,0 +1,118 @@
+// The alert list, its history, the banner, and the flashing and sound that go with them.
+
+import { byId, element, setAttribute, setText, show, syncRows } from "../dom.js";
+import { age, capitalised, clock, modeName } from "../format.js";
+import { Buzzer } from "./buzzer.js";
+
+const PRIORITIES = ["alarm", "warning", "caution"];
+const STATES = { active: "not acknowledged", acknowledged: "acknowledged", rectified: "rectified" };
+const NO_DATA = { id: "no live data", priority: "alarm" };
+
+const awaitsAcknowledgement = ({ priority, state }) => priority !== "caution" && state !== "acknowledged";
+
+function ranked(alerts) {
+  const rank = (alert) =>
+    (awaitsAcknowledgement(alert) ? 0 : 10) +
+    2 * PRIORITIES.indexOf(alert.priority) +
+    (alert.state === "rectified" ? 1 : 0);
+  return alerts.toSorted((a, b) => rank(a) - rank(b) || b.since_t - a.since_t);
+}
+
+function mark(node, alert) {
+  setAttribute(node, "data-priority", alert?.priority);
+  setAttribute(node, "data-state", alert?.state);
+}
+
+function alertRow(...more) {
+  const text = element("div", "text", element("span"), element("small"));
+  return element("li", "alert", element("span", "sign"), text, ...more);
+}
+
+function fill(row, alert, text, note) {
+  mark(row, alert);
+  setText(row.children[1].children[0], text);
+  setText(row.children[1].children[1], note);
+}
+
+export class Alerts {
+  #link;
+  #sender;
+  #buzzer = new Buzzer();
+  #first = null;
+  #shownEvents = null;
+
+  constructor(link, sender) {
+    this.#link = link;
+    this.#sender = sender;
+    byId("acknowledge-first").addEventListener("click", () => this.#acknowledge(this.#first.id));
+    byId("silence").addEventListener("click", ({ target }) => {
+      if (!target.classList.contains("blocked")) this.#buzzer.silence();
+    });
+  }
+
+  show() {
+    const { status, events } = this.#link;
+    const alerts = ranked(status.alerts);
+    const update = (row, alert) => this.#updateRow(row, alert, status.t);
+    syncRows(byId("alerts"), alerts, ({ id }) => id, (alert) => this.#createRow(alert), update);
+    setText("alert-count", alerts.length ? `(${alerts.length})` : "");
+    this.#showBanner(alerts[0]);
+    if (events !== this.#shownEvents) this.#showHistory(events);
+  }
+
+  signal() {
+    const { status, isLive } = this.#link;
+    const active = ranked(status?.alerts ?? []).filter(
+      (alert) => alert.state === "active" && awaitsAcknowledgement(alert),
+    );
+    this.#buzzer.update(status && !isLive ? [NO_DATA] : active);
+    const { isBlocked, silentForS } = this.#buzzer;
+    const silence = silentForS ? `Silent ${Math.ceil(silentForS)} s` : "Silence";
+    setText("silence", isBlocked ? "Sound on" : silence);
+    byId("silence").classList.toggle("blocked", isBlocked);
+    // By the wall clock, so that the screens on a bridge flash together.
+    const second = Math.floor(Date.now() / 1000);
+    document.body.classList.toggle("alarm-dark", second % 2 === 1);
+    document.body.classList.toggle("warning-dark", second % 4 === 3);
+  }
+
+  #acknowledge(id) {
+    this.#sender.send("Acknowledge", { type: "acknowledge", alert: id });
+  }
+
+  #createRow({ id }) {
+    const button = element("button", "needs-command", "Ack");
+    button.addEventListener("click", () => this.#acknowledge(id));
+    return alertRow(button);
+  }
+
+  #updateRow(row, alert, t) {
+    const state = alert.priority === "caution" ? "" : `, ${STATES[alert.state]}`;
+    fill(row, alert, alert.text, `${capitalised(alert.priority)}${state} · ${age(t - alert.since_t)}`);
+    row.classList.toggle("awaiting", awaitsAcknowledgement(alert));
+    show(row.lastChild, awaitsAcknowledgement(alert));
+  }
+
+  #showBanner(alert) {
+    const banner = byId("banner");
+    const awaiting = Boolean(alert) && awaitsAcknowledgement(alert);
+    this.#first = alert;
+    mark(banner, alert);
+    banner.classList.toggle("awaiting", awaiting);
+    const prefix = alert?.state === "rectified" ? "Rectified: " : "";
+    setText(banner.children[1], alert ? prefix + alert.text : "No alerts");
+    show(byId("acknowledge-first"), awaiting);
+  }
+
+  #showHistory(events) {
+    this.#shownEvents = events;
+    const rows = events.toReversed().map((event) => {
+      const row = alertRow();
+      const text = event.mode ? `${event.text}: ${modeName(event.mode)}` : event.text;
+      const change = event.priority ? ` · ${event.priority} ${event.state}` : "";
+      fill(row, event, text, clock(event.utc_s) + change);
+      return row;
+    });
+    byId("history").replaceChildren(...rows);
+  }
+}

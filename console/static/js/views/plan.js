@@ -1,0 +1,136 @@
+// The plan view, north up.
+
+import { onSite, pointOf, radians } from "../geometry.js";
+import { colours } from "../palette.js";
+import { Camera } from "./camera.js";
+import { drawFrame, drawGrid } from "./chart.js";
+import { DASHED, DOTTED, Surface } from "./surface.js";
+import { bottomMark, crossMark, goalMark, hullOutline, uncertainty, vehicleMark } from "./symbols.js";
+
+export class PlanView {
+  #surface;
+  #camera;
+
+  constructor(redraw, onPick) {
+    this.#surface = new Surface("plan", redraw);
+    this.#camera = new Camera(this.#surface, redraw, onPick);
+  }
+
+  draw(scene) {
+    if (!this.#surface.begin()) return;
+    const { rig, status, proposal } = scene;
+    const hull = status.vessel ? hullOutline(rig.vessel).map((corner) => onSite(status.vessel, corner)) : [];
+    const paths = [status.plan, proposal?.plan].flatMap((plan) =>
+      plan ? [...plan.vessel_path_m, ...plan.bottom_path_m] : [],
+    );
+    const places = [status.bottom, status.goal, status.vehicle].map(pointOf);
+    this.#camera.fit([...hull, ...paths, ...places, proposal?.goal].filter(Boolean));
+    drawGrid(this.#surface, this.#camera);
+    this.#line(hull, { fill: colours.hull, alpha: 0.7 });
+    this.#drawZones(rig);
+    this.#line(hull, { stroke: colours.text, width: 1.5, closed: true });
+    if (status.vessel) this.#drawThrust(scene);
+    this.#drawWatchCircles(scene);
+    this.#drawPaths(scene);
+    if (proposal) this.#drawProposal(scene);
+    this.#drawMarks(scene);
+    drawFrame(this.#surface, this.#camera, status);
+  }
+
+  #line(points, style) {
+    this.#surface.line(points.map(this.#camera.toScreen), style);
+  }
+
+  #circle(centre, radiusM, style) {
+    this.#surface.circle(this.#camera.toScreen(centre), radiusM * this.#camera.scale, style);
+  }
+
+  #label(text, point, fill) {
+    const [x, y] = this.#camera.toScreen(point);
+    this.#surface.text(text, [x + this.#surface.rem, y - this.#surface.rem], { fill, backed: true });
+  }
+
+  #drawZones({ keep_out, limits: { envelope_m } }) {
+    for (const zone of keep_out) {
+      this.#circle(pointOf(zone), zone.radius_m, { fill: colours.alarm, alpha: 0.14 });
+      this.#circle(pointOf(zone), zone.radius_m, { stroke: colours.alarm, width: 1.5 });
+      const [x, y] = this.#camera.toScreen(pointOf(zone));
+      const style = { align: "center", fill: colours.text };
+      this.#surface.text("KEEP OUT", [x, y - (zone.name ? 0.5 * this.#surface.rem : 0)], style);
+      this.#surface.text(zone.name, [x, y + 0.5 * this.#surface.rem], style);
+    }
+    if (!envelope_m) return;
+    this.#line(envelope_m, { stroke: colours.warning, width: 1.5, dash: [12, 4, 2, 4], closed: true });
+    this.#label("Envelope", envelope_m[0], colours.text);
+  }
+
+  #drawThrust({ rig, status }) {
+    const { length_m, thruster: thrusters } = rig.vessel;
+    if (length_m * this.#camera.scale < 4 * this.#surface.rem) return;
+    for (const { name, position_m, max_thrust_n } of thrusters) {
+      const at = this.#camera.toScreen(onSite(status.vessel, position_m));
+      this.#surface.circle(at, 0.22 * this.#surface.rem, { fill: colours.muted });
+      const { thrust_n, azimuth_deg } = status.thrusters.find((each) => each.name === name) ?? {};
+      if (!thrust_n) continue;
+      const lengthM = (0.35 * length_m * thrust_n) / max_thrust_n;
+      const tip = [Math.cos, Math.sin].map((part, axis) => position_m[axis] + lengthM * part(radians(azimuth_deg)));
+      this.#surface.arrow(at, this.#camera.toScreen(onSite(status.vessel, tip)), { stroke: colours.text });
+    }
+  }
+
+  #drawWatchCircles({ rig: { watch }, status }) {
+    const circles = [
+      [status.setpoint, watch.vessel_warning_m, watch.vessel_alarm_m],
+      [status.reference, watch.bottom_warning_m, watch.bottom_alarm_m],
+    ];
+    for (const [centre, warningM, alarmM] of circles.filter(([place]) => place)) {
+      this.#circle(pointOf(centre), warningM, { stroke: colours.warning, dash: DOTTED });
+      this.#circle(pointOf(centre), alarmM, { stroke: colours.alarm, alpha: 0.7 });
+    }
+  }
+
+  #drawPaths({ status, samples }) {
+    const trail = (key) => [...samples.map((sample) => sample[key]), pointOf(status[key])];
+    this.#line(trail("vehicle"), { stroke: colours.good });
+    this.#line(trail("vessel"), { stroke: colours.muted, width: 1.5 });
+    this.#line(trail("bottom"), { stroke: colours.bottom, width: 2 });
+    if (status.plan) this.#drawPlan(status.plan, colours.muted, colours.bottom);
+  }
+
+  #drawPlan({ vessel_path_m, bottom_path_m }, vesselColour, bottomColour) {
+    // From the far end, so that the dashes stand still as the near end is used up.
+    this.#line(vessel_path_m.toReversed(), { stroke: vesselColour, width: 1.5, dash: DOTTED });
+    this.#line(bottom_path_m.toReversed(), { stroke: bottomColour, width: 2, dash: DASHED });
+  }
+
+  #drawProposal({ rig, status, proposal: { plan, goal, headingDeg } }) {
+    if (plan) this.#drawPlan(plan, colours.plan, colours.plan);
+    if (goal) {
+      goalMark(this.#surface, this.#camera.toScreen(goal), colours.plan);
+      this.#label("Proposed", goal, colours.plan);
+    }
+    if (headingDeg === undefined || !status.vessel) return;
+    // The vessel turns about the riser's top.
+    const [forward, starboard] = rig.vessel.riser_position_m;
+    const [north_m, east_m] = onSite(status.vessel, [forward, starboard]);
+    const turned = hullOutline(rig.vessel).map(([along, across]) =>
+      onSite({ north_m, east_m, heading_deg: headingDeg }, [along - forward, across - starboard]),
+    );
+    this.#line(turned, { stroke: colours.plan, width: 1.5, dash: DASHED, closed: true });
+  }
+
+  #drawMarks({ rig, status: { vessel, setpoint, bottom, goal, vehicle } }) {
+    const [surface, { toScreen, scale }] = [this.#surface, this.#camera];
+    const top = vessel && onSite(vessel, rig.vessel.riser_position_m);
+    if (setpoint) crossMark(surface, toScreen(pointOf(setpoint)), colours.muted);
+    if (top) surface.circle(toScreen(top), 0.3 * surface.rem, { stroke: colours.text, width: 1.5 });
+    if (vehicle) {
+      vehicleMark(surface, toScreen(pointOf(vehicle)));
+      this.#label("Vehicle", pointOf(vehicle), colours.good);
+    }
+    if (goal) goalMark(surface, toScreen(pointOf(goal)));
+    if (!bottom) return;
+    uncertainty(surface, toScreen(pointOf(bottom)), 2 * bottom.sigma_m * scale);
+    bottomMark(surface, toScreen(pointOf(bottom)));
+  }
+}

@@ -1,0 +1,64 @@
+// The riser's estimated shape from two sides, as offsets from its top. Widths are stretched.
+
+import { scaleMark } from "../format.js";
+import { steadyRange } from "../geometry.js";
+import { colours } from "../palette.js";
+import { Surface } from "./surface.js";
+import { bottomMark, goalMark } from "./symbols.js";
+
+const SIDES = [
+  { key: "east_m", ends: ["W", "E"] },
+  { key: "north_m", ends: ["S", "N"] },
+];
+
+export class RiserView {
+  #surface;
+  #rangeM = 0;
+
+  constructor(redraw) {
+    this.#surface = new Surface("riser", redraw);
+  }
+
+  draw({ status: { riser, goal } }) {
+    const surface = this.#surface;
+    if (!surface.begin()) return;
+    const { width, height, rem } = surface;
+    if (!riser) return surface.text("No estimate", [width / 2, height / 2], { align: "center" });
+    const deepestM = Math.max(...riser.depth_m);
+    const [top, bottom] = [Math.min(...riser.depth_m), deepestM].map((depth) => riser.depth_m.indexOf(depth));
+    const offsets = SIDES.map(({ key }) => riser[key].map((value) => value - riser[key][top]));
+    this.#rangeM = steadyRange(this.#rangeM, Math.max(2, 1.1 * Math.max(...offsets.flat().map(Math.abs))));
+    const yOf = (depthM) => 1.4 * rem + ((height - 3.6 * rem) * depthM) / deepestM;
+    for (const share of [0, 0.25, 0.5, 0.75, 1]) {
+      const y = Math.round(yOf(share * deepestM)) + 0.5;
+      surface.line([[3 * rem, y], [width - 0.5 * rem, y]], { stroke: share ? colours.grid : colours.muted });
+      surface.text(share ? (share * deepestM).toFixed(0) : "0 m", [2.6 * rem, y], { align: "right" });
+    }
+    const half = (width - 4.3 * rem) / 4;
+    SIDES.forEach(({ key, ends }, index) => {
+      const middle = 3 * rem + half + index * (2 * half + 0.8 * rem);
+      const xOf = (offsetM) => middle + (half * offsetM) / this.#rangeM;
+      const points = offsets[index].map((offsetM, row) => [xOf(offsetM), yOf(riser.depth_m[row])]);
+      this.#drawSide(middle, half, [yOf(0), yOf(deepestM)], ends);
+      surface.line(points, { stroke: colours.bottom, width: 2 });
+      const goalM = goal && goal[key] - riser[key][top];
+      if (goal && Math.abs(goalM) <= this.#rangeM) goalMark(surface, [xOf(goalM), yOf(deepestM)]);
+      bottomMark(surface, points[bottom]);
+    });
+  }
+
+  #drawSide(x, half, [surfaceY, deepestY], ends) {
+    const surface = this.#surface;
+    const { rem, height } = surface;
+    const upright = (at) => [[Math.round(at) + 0.5, surfaceY], [Math.round(at) + 0.5, deepestY], null];
+    surface.line([...upright(x - half), ...upright(x + half)], { stroke: colours.grid });
+    surface.line(upright(x), { stroke: colours.line });
+    const hull = [[-1.1, -0.55], [1.1, -0.55], [0.8, 0.2], [-0.8, 0.2]];
+    const corners = hull.map(([dx, dy]) => [x + dx * rem, surfaceY + dy * rem]);
+    surface.line(corners, { fill: colours.hull, stroke: colours.text, closed: true });
+    const y = height - 0.9 * rem;
+    surface.text(ends[0], [x - half, y], { fill: colours.text });
+    surface.text(`±${scaleMark(this.#rangeM)} m`, [x, y], { align: "center" });
+    surface.text(ends[1], [x + half, y], { align: "right", fill: colours.text });
+  }
+}

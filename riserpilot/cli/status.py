@@ -1,0 +1,100 @@
+"""`riserpilot status`."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from riserpilot.cli.options import add_json, add_rig, positive_number
+
+if TYPE_CHECKING:
+    from rig.model import Rig
+
+EXAMPLE = """riserpilot status ship.toml
+riserpilot status ship.toml --watch --json"""
+WATCH_INTERVAL_S = 1.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_rig(parser)
+    parser.add_argument("--watch", action="store_true", help="print it again every second")
+    add_timeout(parser)
+    add_json(parser)
+
+
+def add_timeout(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--timeout",
+        type=positive_number,
+        default=5.0,
+        metavar="S",
+        help="seconds to wait for the service's status (default 5)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    import asyncio
+
+    from configs.rigs import load_rig
+
+    asyncio.run(_show(load_rig(args.rig), args))
+    return 0
+
+
+def printable(text: str) -> str:
+    """Names come from other people; they must not be able to drive the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+async def _show(rig: "Rig", args: argparse.Namespace) -> None:
+    import asyncio
+
+    from drivers.station import Station
+
+    async with Station(rig).connected() as station:
+        while True:
+            status = await station.next_status(args.timeout)
+            lines = (printable(f"{label:<10} {text}") for label, text in _rows(status))
+            print(json.dumps(status) if args.json else "\n".join(lines), flush=True)
+            if not args.watch:
+                return
+            await asyncio.sleep(WATCH_INTERVAL_S)
+            if not args.json:
+                print()
+
+
+def _rows(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "mode", f"{status['mode']} at t = {status['t']:.1f} s"
+    yield "command", status["station"] or "no station"
+    yield "selector", "grants control" if status["granted"] else "does not grant control"
+    vessel = status["vessel"]
+    heading = f", heading {vessel['heading_deg']:.1f}°" if vessel else ""
+    yield "vessel", _place(vessel) + heading
+    yield "bottom", _place(status["bottom"]) + (", steady" if status["steady"] else "")
+    for key in ("goal", "vehicle"):
+        if status[key]:
+            yield key, _place(status[key])
+    if status["arrival_s"]:
+        yield "arrival", f"in {status['arrival_s']:.0f} s"
+    if advice := status["advice"]:
+        yield "advice", f"go {advice['distance_m']:.1f} m towards {advice['bearing_deg']:.0f}°"
+    for thruster in status["thrusters"]:
+        demand = _thrust(thruster["demand_n"], thruster["demand_deg"])
+        feedback = _thrust(thruster["thrust_n"], thruster["azimuth_deg"])
+        forces = f"demand {demand:<16} feedback {feedback}"
+        yield "thruster", f"{thruster['name']:<16} {thruster['state']:<10} {forces}"
+    for name, sensor in status["sensors"].items():
+        age = "no data" if sensor["age_s"] is None else f"{sensor['age_s']:.1f} s old"
+        yield "sensor", f"{name:<16} {sensor['state']:<10} {age}"
+    for alert in status["alerts"]:
+        yield alert["priority"].upper(), f"{alert['text']} ({alert['id']}, {alert['state']})"
+
+
+def _place(place: dict[str, float] | None) -> str:
+    return f"north {place['north_m']:.2f} m, east {place['east_m']:.2f} m" if place else "unknown"
+
+
+def _thrust(thrust_n: float | None, azimuth_deg: float | None) -> str:
+    if thrust_n is None or azimuth_deg is None:
+        return "none"
+    return f"{thrust_n / 1e3:.0f} kN at {azimuth_deg:.0f}°"
