@@ -165,7 +165,9 @@ class MoorDynRiser:
             piece_m, mass_kg_m = segment.length_m / count, segment.mass_kg_m
             steps_s.append(0.7 * piece_m / math.sqrt(self._axial_n / mass_kg_m))
             if segment.bending_stiffness_n_m2:
-                steps_s.append(0.1 * piece_m**2 * (mass_kg_m / segment.bending_stiffness_n_m2) ** 0.5)
+                steps_s.append(
+                    0.1 * piece_m**2 * (mass_kg_m / segment.bending_stiffness_n_m2) ** 0.5
+                )
             drag_kg_m2 = self._density_kg_m3 * segment.drag_coefficient * segment.outer_diameter_m
             if drag_kg_m2 * self._true.drag_factor:  # explicit drag, at up to 2 m/s
                 steps_s.append(0.5 * mass_kg_m / (drag_kg_m2 * self._true.drag_factor))

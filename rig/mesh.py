@@ -49,6 +49,11 @@ class Mesh:
         hinge = 1 / lumped(1 / np.maximum(string.bending_n_m2, 1e-30))
         hinge[0] = 0.0
         hinge[-1] *= string.clamped
+        # The tiny cells at a free end are as good as rigid long before this cap. Without it,
+        # rounding in their bending terms would swamp the stiffness of the whole string.
+        whole_n_m = string.joint_tensions_n[-1] / string.length_m
+        whole_n_m += string.clamped * string.bending_n_m2.max() / string.length_m**3
+        hinge[1:] = np.minimum(hinge[1:], 1e10 * whole_n_m * cell_m**2)
         return cls(height_m, mass_kg, drag_kg_m, 1 / compliance, np.where(hinge < 1e-20, 0, hinge))
 
     @property

@@ -51,8 +51,8 @@ class Simulation(Table):
     """The speed at which linear drag equals quadratic drag."""
     riser_offset_m: tuple[Offset, Offset] = (0.0, 0.0)
     """North and east: the bottom is let go this far from where it would hang, and swings."""
-    riser_cells: Annotated[Count, Field(ge=4, le=20_000)] | None = None
-    """Finite-difference cells. Default: one for each 0.4 s of wave travel, from 40 to 400."""
+    riser_cells: Annotated[Count, Field(ge=4, le=2000)] | None = None
+    """Finite-difference cells. Default: one for each 0.3 s of wave travel, from 40 to 400."""
     step_s: Annotated[Number, Field(ge=0.001, le=0.2)] = 0.1
     """The longest time step. It is shortened to divide the control period."""
     acoustic_interval_s: Annotated[Number, Field(ge=0.1, le=3600)] = 3.0

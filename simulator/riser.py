@@ -23,7 +23,7 @@ from rig.site import Water
 from rig.string import HangingString
 from rig.types import Complexes, Floats
 
-CELL_TRAVEL_S = 0.4  # short enough to carry the wave-frequency motion of the top to the bottom
+CELL_TRAVEL_S = 0.3  # short enough to carry the wave-frequency motion of the top to the bottom
 MIN_CELLS, MAX_CELLS = 40, 400
 
 
@@ -95,11 +95,11 @@ class FiniteDifferenceRiser:
 
     def settle(self, top_m: complex, vehicle_m: complex | None = None) -> None:
         drag_n = self._drag_kg_m * (self._linear_m_s or abs(self._current_m_s)) * self._current_m_s
-        shape_m = self._solve(0.0, drag_n.copy(), top_m)
+        shape_m = top_m + self._solve(0.0, drag_n.copy())
         if self._hose and vehicle_m is not None:
             shape_m = self._balance_hose(drag_n, top_m, vehicle_m)
         # The sag under a load in proportion to the mass is close to the first mode.
-        sag_m = self._solve(0.0, self._mass_kg.astype(complex), 0j)
+        sag_m = self._solve(0.0, self._mass_kg.astype(complex))
         self._rest(shape_m + self._start_offset_m * sag_m / sag_m[0], top_m)
 
     def advance(self, step_s: float, top_m: complex, vehicle_m: complex | None = None) -> None:
@@ -115,14 +115,16 @@ class FiniteDifferenceRiser:
             slope_kg_s = secant_kg_s + secant_kg_s
             force_n = secant_kg_s * (self._current_m_s + guess_m_s)
         diagonal_n_m = self._inertia_n_m + slope_kg_s * (2 / step_s)
-        force_n += diagonal_n_m * self._shape_m
+        # Counted from the top, since far from the origin stiff cells would amplify rounding.
+        from_top_m = self._shape_m - (self._top_m + top_m) / 2
+        force_n += diagonal_n_m * from_top_m
         force_n += self._momentum_n_s * (2 / step_s)
         if self._hose and vehicle_m is not None:
             bottom_m = complex(self._shape_m[0] + guess_m_s[0] * step_s / 2)
             force_n[0] += self._load_hose(self._hose, vehicle_m - bottom_m)
 
-        change_m = self._solve(diagonal_n_m, force_n, (self._top_m + top_m) / 2)
-        change_m -= self._shape_m
+        change_m = self._solve(diagonal_n_m, force_n)
+        change_m -= from_top_m
         change_m += change_m
         mean_m_s = change_m * (1 / step_s)
         self._shape_m += change_m
@@ -187,21 +189,19 @@ class FiniteDifferenceRiser:
             assert self._hose
             force_n = drag_n.copy()
             force_n[0] += self._load_hose(self._hose, vehicle_m - complex(*bottom_m))
-            return self._solve(0.0, force_n, top_m)
+            return top_m + self._solve(0.0, force_n)
 
         def miss_m(bottom_m: Floats) -> Floats:
             return hang(bottom_m)[:1].view(float) - bottom_m
 
-        free_m = self._solve(0.0, drag_n.copy(), top_m)[:1].view(float)
+        free_m = (top_m + self._solve(0.0, drag_n.copy()))[:1].view(float)
         return hang(root(miss_m, free_m, method="lm").x)
 
-    def _solve(self, diagonal_n_m: Floats | float, force_n: Complexes, top_m: complex) -> Complexes:
-        """Solve (K + diagonal) y = force with the top at `top_m`. Overwrites `force_n`."""
+    def _solve(self, diagonal_n_m: Floats | float, force_n: Complexes) -> Complexes:
+        """Solve (K + diagonal) y = force with the top at zero. Overwrites `force_n`."""
         shape_m: Complexes
-        force_n[-1] += self._first_n_m * top_m
         diagonal_n_m = self._diagonal_n_m + diagonal_n_m
         if self._bends:
-            force_n[-2] += self._second_n_m * top_m
             bands = self._bands.copy(order="F")
             bands[0] = diagonal_n_m
             _, shape_m, failed = zpbsv(bands, force_n, lower=1, overwrite_ab=1, overwrite_b=1)

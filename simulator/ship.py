@@ -80,7 +80,7 @@ class Ship:
         self._in_transit: list[tuple[float, str, bytes]] = []
         self._faults: list[Fault] = []
         self._next_change_t = 0.0
-        self._apply_faults()
+        self._observe()
 
     @property
     def remote(self) -> bool:
@@ -97,12 +97,7 @@ class Ship:
             if not self._direct:
                 self._dp.step(world.wind_load())
             world.step()
-            if world.t + _SLACK_S >= self._next_change_t:
-                self._apply_faults()
-            for instrument in self._instruments:
-                if world.t + _SLACK_S >= instrument.due_t:
-                    for arrival_t, data in instrument.read():
-                        heapq.heappush(in_transit, (arrival_t, instrument.name, data))
+            self._observe()
         if not cmath.isfinite(world.top_m):
             raise JobError(f"the simulated ship diverged at {world.t:g} s; check vessel.damping")
         arrived = []
@@ -180,6 +175,15 @@ class Ship:
             self._direct = False
             self._dp.hold()
         self._remote = self._plc.remote
+
+    def _observe(self) -> None:
+        t = self.world.t + _SLACK_S
+        if t >= self._next_change_t:
+            self._apply_faults()
+        for instrument in self._instruments:
+            if t >= instrument.due_t:
+                for arrival_t, data in instrument.read():
+                    heapq.heappush(self._in_transit, (arrival_t, instrument.name, data))
 
     def _apply_faults(self) -> None:
         t, faults = self.world.t + _SLACK_S, self.rig.simulation.fault

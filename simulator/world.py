@@ -50,7 +50,7 @@ class World:
         return self.hull.position_m + self.wave_m + level_m * cmath.rect(1, self.heading_rad)
 
     def apparent_wind(self) -> tuple[float, float]:
-        """Return the speed of the wind on board, and where it comes from, clockwise from the bow."""
+        """Return the wind's speed on board, and where it comes from, clockwise from the bow."""
         true_m_s = cmath.rect(self.sea.wind_m_s, self._weather_rad - self.hull.heading_rad)
         return cmath.polar(true_m_s + self.hull.body_m_s)
 

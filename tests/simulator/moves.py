@@ -38,6 +38,8 @@ OTHER_STRINGS = {
     },
 }
 STRINGS = ["lift", "reentry", "mining", *OTHER_STRINGS]
+# What MoorDyn needs to be within a few centimetres of its own converged answer.
+PIECES = dict(zip(STRINGS, [16, 30, 30, 8, 30, 60], strict=True))
 
 
 def rig_of(string, *, current):
