@@ -2,7 +2,7 @@
 
 A sentence runs from `$` or `!` to its checksum, or without one to the end of the line. A new `$`
 always starts afresh, so damage costs one telegram. Where the stream is cut into pieces never
-matters. Text in front of a sentence (a logger's prefix, `UdPbC`) is passed over, but for tag blocks.
+matters. Text in front of a sentence (a logger's prefix, `UdPbC`) is skipped, but for tag blocks.
 """
 
 import re

@@ -14,6 +14,7 @@ class Position:
     time_s: float | None
     latitude_deg: float
     longitude_deg: float
+    resolution_m: float  # of the latitude's last digit
     altitude_m: float | None = None
     quality: str | None = None
     satellites: int | None = None

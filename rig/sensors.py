@@ -31,13 +31,13 @@ class Sensor(Table):
     beacon: Name | None = None
     """Acoustic: the beacon's name in the telegrams. Left out, every fix on the port is taken."""
     depth_m: Positive | None = None
-    """Acoustic: how far down the riser the beacon sits (default: the bottom). Current: its depth."""
+    """Acoustic: how far down the riser the beacon sits (default: the bottom). Current: depth."""
     latency_s: Annotated[NonNegative, Field(le=30)] | None = None
     """Age on arrival of a position with no time. Default: 0; acoustic, the sound's way up."""
     utc_offset_h: Annotated[Number, Field(ge=-14, le=14)] = 0.0
     """Acoustic: how far the clock in its telegrams is ahead of UTC."""
     utm_epsg: Count | None = None
-    """Acoustic: EPSG code of the UTM zone and datum; on WGS 84, 32631 is 31 north, 32724 24 south."""
+    """Acoustic: EPSG code of the UTM zone and datum; on WGS 84, 32631 is 31N and 32724 is 24S."""
     array_origin_m: tuple[Coordinate, Coordinate] | None = None
     """Acoustic: north and east of the array's origin on the site, for PSIMLBP in C or L form."""
     radians_order: Literal["latitude_first", "longitude_first"] | None = None

@@ -28,6 +28,11 @@ def _quality(modes: str) -> str | None:
     raise UnusableError(f"{_MODE_REFUSALS[modes[0]]} (mode {modes})")
 
 
+def _place(fields: list[str], start: int) -> tuple[float, float, float]:
+    decimals = min(len(fields[start].partition(".")[2]), 9)
+    return *nmea.position(fields, start), 1852 / 10**decimals
+
+
 def _altitude(text: str) -> float | None:
     return nmea.optional(text, "altitude", -12e3, 1e5)
 
@@ -38,7 +43,7 @@ def gga(fields: list[str]) -> Position:
         raise UnusableError(f"{_GGA_REFUSALS[quality]} (quality {quality})")
     return Position(
         nmea.time_of_day(fields[0]),
-        *nmea.position(fields, 1),
+        *_place(fields, 1),
         _altitude(fields[8]),
         _GGA_FIXES[quality],
         nmea.whole(fields[6], "satellites", 255),
@@ -53,7 +58,7 @@ def gns(fields: list[str]) -> Position:
         raise UnusableError(f"flagged unsafe or invalid (status {fields[12]})")
     return Position(
         nmea.time_of_day(fields[0]),
-        *nmea.position(fields, 1),
+        *_place(fields, 1),
         _altitude(fields[8]),
         quality,
         nmea.whole(fields[6], "satellites", 255),
@@ -73,7 +78,7 @@ def rmc(fields: list[str]) -> Position:
     knots = nmea.optional(fields[6], "speed", 0, _MAX_SPEED_KNOTS)
     return Position(
         nmea.time_of_day(fields[0]),
-        *nmea.position(fields, 2),
+        *_place(fields, 2),
         quality=quality,
         date=nmea.date(fields[8][:2], fields[8][2:4], fields[8][4:]),
         speed_m_s=None if knots is None else knots * nmea.KNOT_M_S,
@@ -85,7 +90,7 @@ def gll(fields: list[str]) -> Position:
     if fields[5]:
         nmea.require_status_a(fields[5])
     quality = _quality(fields[6])
-    return Position(nmea.time_of_day(fields[4]), *nmea.position(fields, 0), quality=quality)
+    return Position(nmea.time_of_day(fields[4]), *_place(fields, 0), quality=quality)
 
 
 def gst(fields: list[str]) -> Accuracy:

@@ -1,0 +1,52 @@
+"""Tells a frozen instrument from a vessel that lies still.
+
+A value that noise or waves have been tossing back and forth cannot suddenly stand still. One that
+has been quiet, or flickering in its last digit, can; it is left to the other references to doubt.
+"""
+
+import math
+from collections import deque
+from typing import ClassVar
+
+_TURNS = 8  # this many changes of direction ...
+_RESTLESS_S = 60.0  # ... in this time make a value restless
+_SHORTEST_S = 2.5
+
+
+class FreezeWatch:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "frozen", "_value", "_changed_t", "_repeats", "_digit", "_anchor", "_swing", "_turns_t",
+    )  # fmt: skip
+
+    def __init__(self) -> None:
+        self.frozen = False
+        self._value: complex | None = None
+        self._changed_t, self._repeats = 0.0, 0
+        self._digit = math.inf  # the smallest change seen
+        self._anchor = self._swing = 0j
+        self._turns_t: deque[float] = deque(maxlen=_TURNS)
+
+    def is_live(self, t: float, value: complex) -> bool:
+        """Take the value as it was sent. False means that it is not to be used."""
+        if value != self._value:
+            self._changed(t, value)
+            return True
+        self._repeats += 1
+        if len(self._turns_t) < _TURNS or self._changed_t - self._turns_t[0] > _RESTLESS_S:
+            return True
+        turn_s = (self._changed_t - self._turns_t[0]) / _TURNS
+        still_s = t - self._changed_t
+        self.frozen = self._repeats >= 3 and still_s > max(_SHORTEST_S, 4 * turn_s)
+        return self._repeats < 2 or still_s < turn_s
+
+    def _changed(self, t: float, value: complex) -> None:
+        if self._value is None:
+            self._anchor = value
+        else:
+            self._digit = min(self._digit, abs(value - self._value))
+        self.frozen, self._value, self._changed_t, self._repeats = False, value, t, 0
+        swing = value - self._anchor
+        if abs(swing) > 1.9 * self._digit:
+            if (swing * self._swing.conjugate()).real < 0:
+                self._turns_t.append(t)
+            self._anchor, self._swing = value, swing

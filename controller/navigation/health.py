@@ -1,0 +1,60 @@
+"""Says what is wrong with the sensors now."""
+
+import math
+from collections.abc import Iterator
+
+from controller.navigation.inlet import Inlet
+from controller.navigation.tracker import Tracker
+from controller.navigation.voting import Fault
+
+Trouble = Iterator[tuple[str, str]]  # alert id and detail
+
+DEAD_RECKONING_S = 4.0
+_STANDING_S = 2.5  # one wild reading is dropped and reported, but is no cause for a pick
+
+
+def of_port(t: float, name: str, inlet: Inlet, state: str) -> Trouble:
+    if inlet.down is not None:
+        yield "port_down", f"{name} ({inlet.down})" if inlet.down else name
+    if inlet.is_flooded(t):
+        yield "port_flood", name
+    if inlet.is_garbled(t):
+        yield "port_garbage", name
+    if state == "lost":
+        yield "sensor_lost", name
+    elif state == "rejected":
+        yield "sensor_lost", f"{name} ({inlet.reason})"
+    elif state == "frozen" and inlet.sensor.kind in ("gnss", "gyro"):
+        yield f"{inlet.sensor.kind}_frozen", name
+    elif state == "frozen":
+        yield "sensor_lost", f"{name} (frozen)"
+
+
+def _of_loss(t: float, tracker: Tracker, motion: str) -> Trouble:
+    if tracker.start_t is not None and t - tracker.used_t > DEAD_RECKONING_S:
+        is_lost = t - tracker.used_t > tracker.lost_s
+        yield f"{motion}_lost" if is_lost else f"{motion}_dead_reckoning", "no usable reference"
+
+
+def of_position(t: float, tracker: Tracker) -> Trouble:
+    yield from _of_loss(t, tracker, "position")
+    alive = tracker.voter.alive(t)
+    for name, ref in alive.items():
+        if ref.fault is None:
+            if ref.offset_m:
+                yield "gnss_jump", f"{name} (used with its jump taken off)"
+            continue
+        yield "gnss_jump" if ref.fault is Fault.JUMP else "gnss_drift", name
+        sound = [other for other in alive if not alive[other].fault]
+        if len(sound) == 1 and (ref.evidence is not None or t - ref.fault_t > _STANDING_S):
+            is_unsure = ref.evidence is not None and ref.evidence < math.log(100)
+            yield "gnss_pick", f"{sound[0]} over {name}" + " (unsure)" * is_unsure
+
+
+def of_heading(t: float, tracker: Tracker) -> Trouble:
+    yield from _of_loss(t, tracker, "heading")
+    for name, ref in tracker.voter.alive(t).items():
+        if ref.fault:
+            yield "gyro_disagree", f"{name} left out"
+        elif ref.offset_m:
+            yield "gyro_disagree", f"{name} (used with its jump taken off)"

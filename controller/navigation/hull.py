@@ -1,0 +1,38 @@
+"""The vessel's equation of motion, both ways: mass ν' + damping ν = load."""
+
+import numpy as np
+
+from rig.vessel import Row, Vessel
+from rig.weather import Load
+
+
+def _times(matrix: tuple[Row, ...], vector: Load) -> Load:
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    x, y, z = vector
+    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+
+
+class Hull:
+    """Velocities and accelerations are those over the ground, along the body's axes."""
+
+    def __init__(self, vessel: Vessel) -> None:
+        self._mass, self._damping = vessel.mass, vessel.damping
+        self._inverse = tuple((a, b, c) for a, b, c in np.linalg.inv(vessel.mass).tolist())
+        thrust_n = sum(thruster.max_thrust_n for thruster in vessel.thruster)
+        # Thrusters are sized for the weather. Before the data say better, suppose that the unknown
+        # force changes by half a per cent of their thrust in a minute.
+        self.wander_m2_s5 = (0.005 * thrust_n / max(self._mass[0][0], self._mass[1][1])) ** 2 / 60
+
+    def acceleration(self, load: Load, velocity_m_s: complex, turn: float) -> tuple[complex, float]:
+        drag = _times(self._damping, (velocity_m_s.real, velocity_m_s.imag, turn))
+        net = load[0] - drag[0], load[1] - drag[1], load[2] - drag[2]
+        surge, sway, yaw = _times(self._inverse, net)
+        return complex(surge, sway) + 1j * turn * velocity_m_s, yaw
+
+    def load(
+        self, velocity_m_s: complex, turn: float, acceleration_m_s2: complex, turn_rad_s2: float
+    ) -> Load:
+        drag = _times(self._damping, (velocity_m_s.real, velocity_m_s.imag, turn))
+        change_m_s2 = acceleration_m_s2 - 1j * turn * velocity_m_s
+        inertia = _times(self._mass, (change_m_s2.real, change_m_s2.imag, turn_rad_s2))
+        return inertia[0] + drag[0], inertia[1] + drag[1], inertia[2] + drag[2]

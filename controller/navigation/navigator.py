@@ -1,0 +1,262 @@
+"""Routes each sensor's readings to where they are used."""
+
+import cmath
+import math
+from collections import deque
+from typing import Any, ClassVar
+
+from controller.navigation import health
+from controller.navigation.clock import MAX_AGE_S, Clock
+from controller.navigation.inlet import Inlet
+from controller.navigation.pose import Pose
+from controller.navigation.stamps import AcousticStamps, GnssStamps
+from controller.navigation.state import CurrentSample, Fix, VesselState, Wind
+from controller.navigation.wind import Anemometers
+from drivers.nmea import UnusableError
+from drivers.readings import (
+    Accuracy,
+    AcousticSensors,
+    Attitude,
+    Current,
+    DateTime,
+    Frame,
+    Heading,
+    Located,
+    Position,
+    Reading,
+    WindReading,
+)
+from rig.errors import InputError
+from rig.model import Rig
+from rig.weather import Load
+
+MAX_QUEUED = 256  # in each queue; the oldest give way
+_LEAST_FIX_SIGMA_M = 0.01
+
+
+class Navigator:
+    """`receive` only decodes and queues; the estimates change in `step`."""
+
+    STATE: ClassVar[tuple[str, ...]] = (
+        "vessel", "conditions", "_t", "_start_t", "_inlets", "_gnss", "_acoustic", "_clock",
+        "_pose", "_anemometers", "_antennas", "_beacons", "_winds", "_fixes", "_currents",
+    )  # fmt: skip
+
+    def __init__(self, rig: Rig) -> None:
+        self._site, self._riser_arm_m = rig.site, rig.vessel.riser_arm_m
+        self._witness = next(
+            (
+                name
+                for name, sensor in rig.sensors_of("acoustic").items()
+                if sensor.target == "riser"
+                and (sensor.depth_m or math.inf) > 0.8 * rig.riser.length_m
+            ),
+            None,
+        )
+        self.vessel: VesselState | None = None
+        self.conditions: dict[str, str] = {}
+        self._t = -math.inf
+        self._start_t: float | None = None
+        self._inlets = {name: Inlet(sensor, rig.site) for name, sensor in rig.sensor.items()}
+        self._gnss = {name: GnssStamps(name, each) for name, each in rig.sensors_of("gnss").items()}
+        self._acoustic = AcousticStamps(rig.riser.length_m)
+        self._clock = Clock()
+        self._pose = Pose(rig)
+        self._anemometers = Anemometers()
+        self._antennas: deque[tuple[str, float, Position | Located]] = deque(maxlen=MAX_QUEUED)
+        self._beacons: deque[tuple[str, float, Located]] = deque(maxlen=MAX_QUEUED)
+        self._winds: deque[tuple[str, float, WindReading]] = deque(maxlen=MAX_QUEUED)
+        self._fixes: deque[Fix] = deque(maxlen=MAX_QUEUED)
+        self._currents: deque[CurrentSample] = deque(maxlen=MAX_QUEUED)
+
+    def receive(self, t: float, sensor: str, data: bytes, sender: str = "") -> None:
+        inlet = self._inlet(sensor)
+        for telegram in inlet.read(t, data, sender):
+            if telegram.reading is not None:
+                try:
+                    self._route(t, sensor, inlet, telegram.reading)
+                except UnusableError as error:
+                    inlet.refuse(t, str(error))
+            elif telegram.type in ("GGA", "GNS") and sensor in self._gnss and not telegram.damaged:
+                self._gnss[sensor].disowned_t = t
+
+    def report_port(self, t: float, sensor: str, *, up: bool, detail: str = "") -> None:
+        inlet = self._inlet(sensor)
+        inlet.down = None if up else detail
+        if not up:
+            inlet.receiver.reset()
+
+    def step(self, t: float, load: Load | None) -> None:
+        """`load` is the known thrust and riser load on the hull; None where thrust is unknown."""
+        self._t = t = max(t, self._t)
+        if self._start_t is None:
+            self._start_t = t
+        if load is not None and not math.isfinite(sum(load)):
+            load = None
+        pose = self._pose
+        drive = pose.step_heading(t, load, self._anemometers.from_m_s)
+        while self._antennas:
+            self._place_antenna(t, *self._antennas.popleft())
+        pose.step_position(t, *drive)
+        while self._beacons:
+            self._place_beacon(t, *self._beacons.popleft())
+        while self._winds:
+            name, when, reading = self._winds.popleft()
+            if (heading_rad := pose.heading_at(when)) is not None:
+                sensor, velocity_m_s = self._inlets[name].sensor, pose.position.velocity_m_s
+                self._anemometers.add(when, name, sensor, reading, heading_rad, velocity_m_s)
+        self.vessel = pose.state(load)
+        self.conditions = self._conditions(t)
+
+    def take_fixes(self) -> list[Fix]:
+        fixes = list(self._fixes)
+        self._fixes.clear()
+        return fixes
+
+    def take_currents(self) -> list[CurrentSample]:
+        currents = list(self._currents)
+        self._currents.clear()
+        return currents
+
+    @property
+    def wind(self) -> Wind | None:
+        from_m_s = self._anemometers.from_m_s
+        if from_m_s is None or not self._anemometers.is_fresh(self._t):
+            return None
+        return Wind(abs(from_m_s), cmath.phase(from_m_s) % math.tau)
+
+    def utc_s(self, t: float) -> float | None:
+        """Unix time; None until a receiver has given the date."""
+        return self._clock.utc_s(t)
+
+    def sensor_status(self, t: float) -> dict[str, dict[str, Any]]:
+        status = {}
+        for name, inlet in self._inlets.items():
+            state, kind = self._state(t, name, inlet), inlet.sensor.kind
+            if state == "ok" and kind in ("gnss", "gyro"):
+                tracker = self._pose.position if kind == "gnss" else self._pose.heading
+                if tracker.voter.references[name].fault:
+                    state = "rejected"
+            status[name] = {
+                "kind": kind,
+                "state": state,
+                "age_s": None if inlet.heard_t == -math.inf else max(t - inlet.heard_t, 0.0),
+                "accepted": inlet.accepted,
+                "rejected": inlet.rejected,
+            }
+        return status
+
+    def _inlet(self, sensor: str) -> Inlet:
+        if sensor not in self._inlets:
+            raise InputError(f"the rig has no sensor {sensor!r}; it has {', '.join(self._inlets)}")
+        return self._inlets[sensor]
+
+    def _route(self, t: float, name: str, inlet: Inlet, reading: Reading) -> None:
+        """A sensor's kind decides what is taken from its port: a target's GGA is not the ship."""
+        kind = inlet.sensor.kind
+        if isinstance(reading, Heading | Attitude):
+            if kind in ("gyro", "motion", "gnss"):
+                self._take_angles(t, name, inlet, reading)
+        elif kind == "gnss":
+            self._take_gnss(t, name, inlet, reading)
+        elif kind == "wind" and isinstance(reading, WindReading):
+            inlet.heard_t = t
+            self._winds.append((name, t, reading))
+        elif kind == "acoustic" and isinstance(reading, Located):
+            when = self._acoustic.when(t, name, inlet.sensor, reading, self._clock)
+            if when is not None:
+                inlet.heard_t = t
+                if self._acoustic.is_first(t, name, reading):
+                    self._beacons.append((name, when, reading))
+        elif kind == "acoustic" and isinstance(reading, AcousticSensors):
+            self._acoustic.note_sensors(t, name, reading)
+        elif kind == "current" and isinstance(reading, Current):
+            inlet.heard_t = t
+            depth_m = reading.depth_m if reading.depth_m is not None else inlet.sensor.depth_m
+            velocity_m_s = complex(reading.north_m_s, reading.east_m_s)
+            self._currents.append(CurrentSample(name, t, max(depth_m or 0.0, 0.0), velocity_m_s))
+
+    def _take_angles(self, t: float, name: str, inlet: Inlet, reading: Heading | Attitude) -> None:
+        kind, heading_deg = inlet.sensor.kind, reading.heading_deg
+        if isinstance(reading, Attitude) and None not in (reading.roll_deg, reading.pitch_deg):
+            tilt_deg = complex(reading.roll_deg or 0.0, reading.pitch_deg or 0.0)
+            if kind == "motion":
+                inlet.heard_t = t
+            if kind != "motion" or inlet.freeze.is_live(t, tilt_deg):
+                self._pose.tilt.add(t, name, tilt_deg * (math.pi / 180))
+        if heading_deg is not None:
+            if kind == "gyro":
+                inlet.heard_t = t
+            watch = inlet.freeze if kind == "gyro" else inlet.compass_freeze
+            if watch.is_live(t, cmath.rect(1, math.radians(heading_deg))):
+                self._pose.add_heading(t, name, heading_deg, inlet.sensor.sigma_deg)
+
+    def _take_gnss(self, t: float, name: str, inlet: Inlet, reading: Reading) -> None:
+        stamps = self._gnss[name]
+        if isinstance(reading, Accuracy):
+            stamps.note_accuracy(t, reading)
+        elif isinstance(reading, DateTime):
+            self._clock.observe(t, name, reading.time_s, reading.date)
+        elif isinstance(reading, Position) or (
+            isinstance(reading, Located) and inlet.sensor.is_modbus
+        ):
+            if isinstance(reading, Located):
+                value = complex(reading.first, reading.second)
+            elif self._site.is_near(reading.latitude_deg, reading.longitude_deg):
+                value = complex(reading.latitude_deg, reading.longitude_deg)
+            else:
+                raise UnusableError("far from the site; check [site]")
+            when = stamps.when(t, reading, self._clock)
+            if when is not None:
+                inlet.heard_t = t
+                if inlet.freeze.is_live(t, value):
+                    self._antennas.append((name, when, reading))
+
+    def _place_antenna(self, t: float, name: str, when: float, fix: Position | Located) -> None:
+        arm_m = self._pose.arm_m(when, self._inlets[name].sensor.position_m)
+        if arm_m is None or t - when > MAX_AGE_S + 1:
+            return
+        if isinstance(fix, Located):
+            antenna_m = complex(fix.first, fix.second)
+        else:
+            antenna_m = self._site.to_local(fix.latitude_deg, fix.longitude_deg)
+        sigma_m = self._gnss[name].sigma_m(t, fix)
+        self._pose.position.add(t, name, min(when, t), antenna_m - arm_m, sigma_m)
+
+    def _place_beacon(self, t: float, name: str, when: float, fix: Located) -> None:
+        pose, sensor, when = self._pose, self._inlets[name].sensor, min(when, t)
+        position_m = complex(fix.first, fix.second)
+        sigma_m = max(fix.sigma_m or sensor.sigma_m, _LEAST_FIX_SIGMA_M)
+        origin_m, heading_rad = pose.origin_at(when), pose.heading_at(when)
+        from_vessel = fix.frame is not Frame.SITE
+        if origin_m is not None and heading_rad is not None:
+            rotation = cmath.rect(1, heading_rad)
+            if from_vessel:
+                position_m *= rotation if fix.frame is Frame.BODY else 1
+                position_m += origin_m + pose.tilt.level(when, sensor.position_m) * rotation
+                sigma_m = math.sqrt(sigma_m**2 + pose.position.filter.variance_m2)
+            if name == self._witness:
+                top_m = origin_m + self._riser_arm_m * rotation
+                pose.witness.observe(when, top_m, position_m, from_vessel=from_vessel)
+        elif from_vessel:
+            return  # from before the vessel's own position was known
+        self._fixes.append(Fix(name, when, position_m, fix.depth_m, sigma_m))
+
+    def _state(self, t: float, name: str, inlet: Inlet) -> str:
+        if name in self._gnss and self._gnss[name].is_stuck(t):
+            return "frozen"
+        return inlet.state(t, t if self._start_t is None else self._start_t)
+
+    def _conditions(self, t: float) -> dict[str, str]:
+        troubles = [
+            *health.of_position(t, self._pose.position),
+            *health.of_heading(t, self._pose.heading),
+        ]
+        for name, inlet in self._inlets.items():
+            troubles += health.of_port(t, name, inlet, self._state(t, name, inlet))
+        if detail := self._clock.trouble(t) or self._acoustic.trouble(t):
+            troubles.append(("time_step", detail))
+        conditions: dict[str, str] = {}
+        for alert, detail in troubles:
+            conditions[alert] = f"{conditions[alert]}, {detail}" if alert in conditions else detail
+        return conditions

@@ -1,0 +1,139 @@
+"""The vessel's position and heading together, driven by the loads on the hull."""
+
+import cmath
+import math
+from typing import ClassVar
+
+from controller.navigation.hull import Hull
+from controller.navigation.state import VesselState
+from controller.navigation.tilt import Tilt
+from controller.navigation.tracker import Tracker
+from controller.navigation.witness import RiserWitness
+from rig.model import Rig
+from rig.site import wrap_angle
+from rig.weather import Load, wind_load
+
+POSITION_LOST_S = 60.0
+HEADING_LOST_S = 30.0
+_POSITION_TOLERANCE_M = 0.3
+_HEADING_TOLERANCE_RAD = math.radians(1.5)  # sound gyrocompasses differ by up to a degree
+_NO_LOAD = (0.0, 0.0, 0.0)
+_FASTEST_M_S = 50.0
+
+
+class Pose:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "position", "heading", "tilt", "witness", "_anchor_rad", "_wind_load",
+    )  # fmt: skip
+
+    def __init__(self, rig: Rig) -> None:
+        self._vessel, self._hull = rig.vessel, Hull(rig.vessel)
+        self.bow_m = rig.vessel.length_m / 2
+        self.position = Tracker(
+            dict.fromkeys(rig.sensors_of("gnss"), False),
+            axes=2,
+            wander_m2_s5=self._hull.wander_m2_s5,
+            tolerance_m=_POSITION_TOLERANCE_M,
+            lost_s=POSITION_LOST_S,
+        )
+        aboard = [name for kind in ("motion", "gyro", "gnss") for name in rig.sensors_of(kind)]
+        self.heading = Tracker(
+            {name: rig.sensor[name].kind != "gyro" for name in aboard},
+            axes=1,
+            wander_m2_s5=self._hull.wander_m2_s5,
+            tolerance_m=_HEADING_TOLERANCE_RAD * self.bow_m,
+            lost_s=HEADING_LOST_S,
+        )
+        self.tilt = Tilt(aboard)
+        self.witness = RiserWitness(rig.string())
+        self._anchor_rad: float | None = None  # the heading, never wrapped
+        self._wind_load: Load = _NO_LOAD
+
+    def add_heading(self, t: float, sensor: str, heading_deg: float, sigma_deg: float) -> None:
+        heading_rad = math.radians(heading_deg)
+        if self._anchor_rad is None:
+            self._anchor_rad = heading_rad
+        bow_m = (self._anchor_rad + wrap_angle(heading_rad - self._anchor_rad)) * self.bow_m
+        self.heading.add(t, sensor, t, bow_m, math.radians(max(sigma_deg, 0.005)) * self.bow_m)
+
+    def heading_at(self, t: float) -> float | None:
+        """With its wave motion."""
+        if self.heading.start_t is None:
+            return None
+        bow_m = self.heading.filter.total_at(t)
+        if bow_m is None and t > self.heading.start_t - 3:
+            bow_m = self.heading.position_m
+        return None if bow_m is None else bow_m.real / self.bow_m
+
+    def origin_at(self, t: float) -> complex | None:
+        """With its wave motion."""
+        return None if self.position.start_t is None else self.position.filter.total_at(t)
+
+    def arm_m(self, t: float, point_m: tuple[float, float, float]) -> complex | None:
+        """Return how far north and east of the origin a point on board was."""
+        heading_rad = self.heading_at(t)
+        if heading_rad is None:
+            return None
+        return self.tilt.level(t, point_m) * cmath.rect(1, heading_rad)
+
+    def _motion(self) -> tuple[complex, complex, float]:
+        """Return the rotation from body to site, the body velocity and the rate of turn."""
+        rotation = cmath.rect(1, self.heading.position_m.real / self.bow_m)
+        turn_rad_s = self.heading.velocity_m_s.real / self.bow_m
+        return rotation, self.position.velocity_m_s / rotation, turn_rad_s
+
+    def step_heading(
+        self, t: float, load: Load | None, wind_m_s: complex | None
+    ) -> tuple[complex | None, str]:
+        """Return the arguments for `step_position`, whose fixes need this heading first."""
+        acceleration_m_s2, bow_m_s2, model = None, None, "thrust"
+        rotation, velocity_m_s, turn_rad_s = self._motion()
+        if wind_m_s is not None and abs(velocity_m_s) < _FASTEST_M_S:
+            self._wind_load = wind_load(
+                self._vessel, *cmath.polar(wind_m_s / rotation + velocity_m_s)
+            )
+            model = "thrust and wind"
+        if load is not None and self.position.start_t is not None:
+            wind = self._wind_load
+            total = load[0] + wind[0], load[1] + wind[1], load[2] + wind[2]
+            body_m_s2, turn_rad_s2 = self._hull.acceleration(total, velocity_m_s, turn_rad_s)
+            is_sane = abs(body_m_s2) + abs(turn_rad_s2) * self.bow_m < 10  # false for NaN too
+            if is_sane:
+                acceleration_m_s2 = body_m_s2 * rotation
+                is_settled = t - self.position.start_t > 5  # sway is coupled to yaw
+                bow_m_s2 = complex(turn_rad_s2 * self.bow_m) if is_settled else None
+        self.heading.step(t, bow_m_s2, model)
+        if self.heading.start_t is not None:
+            self._anchor_rad = self.heading.position_m.real / self.bow_m
+        return acceleration_m_s2, model
+
+    def step_position(self, t: float, acceleration_m_s2: complex | None, model: str) -> None:
+        self.position.step(t, acceleration_m_s2, model, self.witness)
+
+    def state(self, load: Load | None) -> VesselState | None:
+        position, heading = self.position, self.heading
+        if position.start_t is None:
+            return None
+        rotation, velocity_m_s, turn_rad_s = self._motion()
+        total = self._hull.load(
+            velocity_m_s,
+            turn_rad_s,
+            position.acceleration_m_s2 / rotation,
+            heading.acceleration_m_s2.real / self.bow_m,
+        )
+        known, wind = load or _NO_LOAD, self._wind_load
+        return VesselState(
+            position.position_m,
+            wrap_angle(heading.position_m.real / self.bow_m),
+            position.velocity_m_s,
+            turn_rad_s,
+            position.wave_m,
+            position.wave_sigma_m,
+            math.sqrt(position.filter.variance_m2 + abs(position.offset_m) ** 2 / 2),
+            wind,
+            (
+                total[0] - known[0] - wind[0],
+                total[1] - known[1] - wind[1],
+                total[2] - known[2] - wind[2],
+            ),
+        )

@@ -1,0 +1,57 @@
+"""Roll and pitch, and where they put a point on board."""
+
+import math
+from collections import deque
+from typing import ClassVar
+
+_SPACING_S = 0.09
+_LENGTH = 700  # a minute, for the oldest acoustic fix
+_LONGEST_GAP_S = 2.0
+_LONGEST_GUESS_S = 0.25
+_MEAN_TIME_S = 30.0
+
+
+class Tilt:
+    """A tilt is roll + i·pitch in radians. Sensors are given best first."""
+
+    STATE: ClassVar[tuple[str, ...]] = ("_tracks", "_mean")
+
+    def __init__(self, sensors: list[str]) -> None:
+        self._tracks: dict[str, deque[tuple[float, complex]]] = {
+            name: deque(maxlen=_LENGTH) for name in sensors
+        }
+        self._mean = 0j  # the list and trim: all that is left to go by without a sensor
+
+    def add(self, t: float, sensor: str, tilt: complex) -> None:
+        track = self._tracks[sensor]
+        if track:
+            self._mean += (tilt - self._mean) * min(max(t - track[-1][0], 0.0) / _MEAN_TIME_S, 0.1)
+            if t <= track[-1][0] or (len(track) > 1 and track[-1][0] - track[-2][0] < _SPACING_S):
+                track.pop()
+        track.append((t, tilt))
+
+    def at(self, t: float) -> complex:
+        for track in self._tracks.values():
+            if not track or not track[0][0] - _LONGEST_GAP_S < t < track[-1][0] + _LONGEST_GAP_S:
+                continue
+            index = len(track) - 1
+            while index > 1 and track[index - 1][0] > t:
+                index -= 1
+            (t0, before), (t1, after) = track[max(index - 1, 0)], track[index]
+            if not _SPACING_S / 2 < t1 - t0 < _LONGEST_GAP_S:
+                if abs(t - t1) < _LONGEST_GAP_S:
+                    return after
+                continue
+            return after + (after - before) * min(max(t, t0) - t1, _LONGEST_GUESS_S) / (t1 - t0)
+        return self._mean
+
+    def level(self, t: float, point_m: tuple[float, float, float]) -> complex:
+        """Return forward + i·starboard, in the horizontal plane, of a point on board."""
+        tilt = self.at(t)
+        forward_m, starboard_m, down_m = point_m
+        sine, cosine = math.sin(tilt.real), math.cos(tilt.real)
+        below_m = starboard_m * sine + down_m * cosine
+        return complex(
+            forward_m * math.cos(tilt.imag) + below_m * math.sin(tilt.imag),
+            starboard_m * cosine - down_m * sine,
+        )

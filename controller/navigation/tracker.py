@@ -1,0 +1,183 @@
+"""Follows one motion, position or heading, from several references.
+
+A heading is handled as the way that the bow makes, in metres, so that one tuning serves both.
+Readings are gathered into rounds of about a second, which bounds the work whatever their rate.
+"""
+
+import math
+from typing import ClassVar
+
+from controller.navigation.tuning import HEIGHT
+from controller.navigation.voting import Sample, Voter, median
+from controller.navigation.wave_filter import WaveFilter
+from controller.navigation.witness import RiserWitness
+
+_ROUND_S = 0.9
+_STRAGGLER_S = 0.3  # how long a round waits for the other references
+_SAME_TIME_S = 0.1
+_YOUNG_S = 15.0
+_SMOOTHING_S = 1.0  # a correction reaches the output over this time, not as a step
+_OFFSET_HOLD_S = 60.0  # most common jumps end by themselves within this time
+_OFFSET_RELEASE_M_S = 0.02
+_MODEL_ERROR = 0.15  # share of a change in the known load that may be wrong ...
+_MODEL_TIME_S = 10.0  # ... and how long a change counts as new
+_UNKNOWN_THRUST_WANDER = 10.0
+
+
+class Tracker:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "filter", "voter", "start_t", "used_t", "position_m", "velocity_m_s", "wave_m", "_t",
+        "_sums", "_first_t", "_round_t", "_offset_t", "_lag_m", "_lag_m_s", "_known_m_s2",
+        "_carry_m_s2", "_usual_m_s2", "_model",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        reserves: dict[str, bool],
+        *,
+        axes: int,
+        wander_m2_s5: float,
+        tolerance_m: float,
+        lost_s: float,
+    ) -> None:
+        self._wander_m2_s5, self.lost_s = wander_m2_s5, lost_s
+        self.filter = WaveFilter(wander_m2_s5, axes)
+        self.voter = Voter(reserves, tolerance_m)
+        self.start_t: float | None = None
+        self.used_t = -math.inf
+        self.position_m = self.velocity_m_s = self.wave_m = 0j
+        self._t = self._first_t = 0.0
+        self._round_t = self._offset_t = -math.inf
+        self._sums: dict[str, Sample] = {}
+        self._lag_m = self._lag_m_s = 0j
+        self._known_m_s2 = self._carry_m_s2 = self._usual_m_s2 = 0j
+        self._model = ""
+
+    @property
+    def acceleration_m_s2(self) -> complex:
+        return self._known_m_s2 + self.filter.unknown_m_s2
+
+    @property
+    def wave_sigma_m(self) -> float:
+        return self.filter.tuning.values[HEIGHT]
+
+    @property
+    def offset_m(self) -> complex:
+        """How far the references in use read from the estimate, after they jumped together."""
+        sound = [ref for ref in self.voter.alive(self._t).values() if not ref.fault]
+        offsets_m = [ref.offset_m for ref in sound if ref.offset_m]
+        return sum(offsets_m) / len(offsets_m) if offsets_m else 0j
+
+    def add(self, t: float, sensor: str, when: float, value_m: complex, sigma_m: float) -> None:
+        """Take a reading that was made at `when`."""
+        if not self._sums:
+            self._first_t = t
+        count = 1
+        if mean := self._sums.get(sensor):
+            count += mean.readings
+            when = mean.t + (when - mean.t) / count
+            value_m = mean.value_m + (value_m - mean.value_m) / count
+            sigma_m = max(sigma_m, mean.sigma_m)
+        self._sums[sensor] = Sample(sensor, when, value_m, sigma_m, count)
+
+    def step(
+        self,
+        t: float,
+        acceleration_m_s2: complex | None,
+        model: str,
+        witness: RiserWitness | None = None,
+    ) -> None:
+        """`acceleration_m_s2` is what the known loads give; `model` changes with what they hold."""
+        dt, self._t = max(t - self._t, 0.0), t
+        if self.start_t is not None:
+            if t - self.start_t < _YOUNG_S / 3:  # the speed, and so the damping, is not yet known
+                acceleration_m_s2 = None
+            self._push(t, dt, acceleration_m_s2, model)
+        if self._sums and self._round_is_due(t):
+            samples, self._sums = list(self._sums.values()), {}
+            self._round(t, samples, witness)
+        if self.start_t is not None:
+            fade = math.exp(-dt / _SMOOTHING_S)
+            self._lag_m *= fade
+            self._lag_m_s *= fade
+            position_m, velocity_m_s, wave_m = self.filter.at(t)
+            self.position_m, self.wave_m = position_m + self._lag_m, wave_m - self._lag_m
+            self.velocity_m_s = velocity_m_s + self._lag_m_s
+
+    def _push(self, t: float, dt: float, acceleration_m_s2: complex | None, model: str) -> None:
+        given_m_s2 = acceleration_m_s2 or 0j
+        if acceleration_m_s2 is None:
+            model = ""
+        if model != self._model:  # a load that comes to be known was acting all along
+            self._model, self._carry_m_s2 = model, self._known_m_s2 - given_m_s2
+        self._known_m_s2 = given_m_s2 + self._carry_m_s2
+        change_m_s2 = self._known_m_s2 - self._usual_m_s2
+        self._usual_m_s2 += change_m_s2 * min(dt / _MODEL_TIME_S, 1.0)
+        doubt = (_MODEL_ERROR * abs(change_m_s2)) ** 2 / _MODEL_TIME_S
+        if acceleration_m_s2 is None:
+            doubt += _UNKNOWN_THRUST_WANDER * self._wander_m2_s5
+        self.filter.push(t, self._known_m_s2, doubt)
+
+    def _round_is_due(self, t: float) -> bool:
+        if t - self._round_t < _ROUND_S:
+            return False
+        has_waited = t - self._first_t >= _STRAGGLER_S
+        return has_waited or all(name in self._sums for name in self.voter.alive(t))
+
+    def _round(self, t: float, samples: list[Sample], witness: RiserWitness | None) -> None:
+        dt, self._round_t = t - self._round_t, t
+        unaided_s = t - self.used_t
+        # The loss stands for a moment before a fresh start, so that it cannot go unseen.
+        is_lost = unaided_s > self.lost_s + 2
+        if self.start_t is None or is_lost or (t - self.start_t < _YOUNG_S and unaided_s > 3.5):
+            self._start(t, samples)
+            return
+        before_m, before_m_s, _ = self.filter.at(t)
+        usable = sorted(
+            self.voter.vote(t, samples, self.filter, unaided_s, witness), key=lambda each: each.t
+        )
+        while usable:
+            together = [each for each in usable if each.t - usable[0].t <= _SAME_TIME_S]
+            del usable[: len(together)]
+            self._fuse(together)
+            self.used_t = t
+        self._release_offset(t, dt)
+        if t - self.start_t > _YOUNG_S / 3:
+            after_m, after_m_s, _ = self.filter.at(t)
+            self._lag_m += before_m - after_m
+            self._lag_m_s += before_m_s - after_m_s
+
+    def _fuse(self, samples: list[Sample]) -> None:
+        weights = [sample.readings / sample.sigma_m**2 for sample in samples]
+        total, first = sum(weights), samples[0]
+        when, value_m, shares = first.t, first.value_m, {}
+        for sample, weight in zip(samples, weights, strict=True):
+            shares[sample.sensor] = share = weight / total
+            when += share * (sample.t - first.t)
+            value_m += share * (sample.value_m - first.value_m)
+        self.voter.updates.append((self.filter.update(when, value_m, 1 / total), shares))
+
+    def _start(self, t: float, samples: list[Sample]) -> None:
+        references = self.voter.references
+        samples = [each for each in samples if not references[each.sensor].is_reserve] or samples
+        if len(samples) > 2:
+            middle_m = median([sample.value_m for sample in samples])
+            first = min(samples, key=lambda sample: abs(sample.value_m - middle_m))
+        else:
+            first = min(samples, key=lambda sample: sample.sigma_m)
+        self.filter.start(first.t, first.value_m, first.sigma_m**2)
+        self.voter.reset()
+        self.start_t = self.used_t = t
+        self._lag_m = self._lag_m_s = self._known_m_s2 = self._carry_m_s2 = self._usual_m_s2 = 0j
+        self._model = ""
+
+    def _release_offset(self, t: float, dt: float) -> None:
+        offset_m = self.offset_m
+        if not offset_m:
+            self._offset_t = t
+        elif t - self._offset_t > _OFFSET_HOLD_S:
+            share = _OFFSET_RELEASE_M_S * min(dt, 2.0) / abs(offset_m)
+            self.filter.shift(offset_m * min(share, 1.0))
+            for ref in self.voter.references.values():
+                if ref.offset_m:
+                    ref.offset_m = 0j if share >= 1 else ref.offset_m - offset_m * share

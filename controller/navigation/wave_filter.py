@@ -1,0 +1,228 @@
+"""A Kalman filter that parts slow motion from wave motion, for position or for heading.
+
+    x'' = known acceleration + a        a' = white noise            (the unknown force)
+    u'  = ω w                           w' = -ω u - 2ζω w + white noise
+    z   = x + w + white noise
+
+States are complex, so north and east share one covariance. The filter stays at the time of its
+latest measurement, and the known accelerations since then carry it to the present; so a fix that
+arrives late counts at its own time.
+"""
+
+import math
+from collections import deque
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from controller.navigation.tuning import DAMPING, FREQUENCY, HEIGHT, MEMBERS, NOISE, WANDER, Tuning
+from rig.types import Floats
+
+_LONGEST_LAG_S = 5.0
+_TRACK_LENGTH = 150
+_START_SPEED_M_S = 5.0
+_START_ACCELERATION_M_S2 = 0.002
+_OBSERVED = np.array([1.0, 0.0, 0.0, 0.0, 1.0])
+
+
+class Update(NamedTuple):
+    """What one measurement did."""
+
+    t: float
+    innovation: complex
+    variance: float
+    gain: list[float]
+
+
+def wave_transition(frequency: float, damping: float, dt: float) -> tuple[float, float, float]:
+    """Return (a, b, c) such that (u, w) becomes (a u + b w, -b u + c w)."""
+    root = math.sqrt(1 - damping * damping)
+    decay = math.exp(-damping * frequency * dt)
+    cosine = decay * math.cos(root * frequency * dt)
+    sine = decay * math.sin(root * frequency * dt) / root
+    return cosine + damping * sine, sine, cosine - damping * sine
+
+
+class WaveFilter:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "tuning", "t", "_states", "_covariances", "_state", "_pushes", "_doubt", "_bias",
+        "_track", "surprise", "variance_m2",
+    )  # fmt: skip
+
+    def __init__(self, wander_m2_s5: float, axes: int) -> None:
+        self._axes = axes
+        self.tuning = Tuning(wander_m2_s5, axes)
+        self.start(0.0, 0j, 1.0)
+
+    def start(self, t: float, position_m: complex, variance_m2: float) -> None:
+        """Begin afresh from one measurement, keeping what is known of the sea."""
+        self.t = t
+        self._state = [position_m, 0j, 0j, 0j, 0j]  # of the member in use
+        self._states = np.tile(np.array(self._state), (MEMBERS, 1))
+        wave_m2 = self.tuning.values[HEIGHT] ** 2
+        self.variance_m2 = variance_m2 + wave_m2  # of x, on one axis
+        covariance = np.diag(
+            [self.variance_m2, _START_SPEED_M_S**2, _START_ACCELERATION_M_S2**2, wave_m2, wave_m2]
+        )
+        covariance[0, 4] = covariance[4, 0] = -wave_m2
+        self._covariances = np.tile(covariance, (MEMBERS, 1, 1))
+        # Since `t`: each period's end and known acceleration, and the way and speed made by then.
+        self._pushes = [(t, 0j, 0j, 0j)]
+        self._doubt = 0.0  # variance that `a` has yet to gain
+        self._bias = 0j  # mean of the latest innovations, in σ
+        self.surprise = 1.0  # their mean square, in σ²
+        self._track: deque[tuple[float, complex, complex]] = deque(maxlen=_TRACK_LENGTH)
+
+    def push(self, t: float, acceleration_m_s2: complex, doubt_m2_s5: float) -> None:
+        """Apply a known acceleration up to `t`; `doubt` adds to the unknown force's wander."""
+        self._doubt += doubt_m2_s5 * max(t - self._pushes[-1][0], 0.0)
+        self._append(t, acceleration_m_s2)
+        if t - self.t > _LONGEST_LAG_S:
+            self._advance(t - _LONGEST_LAG_S + 1)
+            self._publish()
+
+    def _append(self, t: float, acceleration_m_s2: complex) -> None:
+        before_t, _, way_m, speed_m_s = self._pushes[-1]
+        if (dt := t - before_t) > 0:
+            gained_m_s = acceleration_m_s2 * dt
+            way_m += (speed_m_s + gained_m_s / 2) * dt
+            self._pushes.append((t, acceleration_m_s2, way_m, speed_m_s + gained_m_s))
+
+    def _forced(self, t: float) -> tuple[complex, complex]:
+        pushes, index = self._pushes, len(self._pushes) - 1
+        while index > 1 and pushes[index - 1][0] >= t:
+            index -= 1
+        end_t, acceleration_m_s2, way_m, speed_m_s = pushes[index]
+        lost_m_s = acceleration_m_s2 * (end_t - t)
+        return way_m - (speed_m_s - lost_m_s / 2) * (end_t - t), speed_m_s - lost_m_s
+
+    @property
+    def unknown_m_s2(self) -> complex:
+        return self._state[2]
+
+    def at(self, t: float) -> tuple[complex, complex, complex]:
+        """Return the slow position, its velocity and the wave motion, near the present."""
+        x, v, a, u, w = self._state
+        dt, values = t - self.t, self.tuning.values
+        way_m, speed_m_s = self._forced(t)
+        _, b, c = wave_transition(values[FREQUENCY], values[DAMPING], dt)
+        return x + (v + a * dt / 2) * dt + way_m, v + a * dt + speed_m_s, c * w - b * u
+
+    def total_at(self, t: float) -> complex | None:
+        """Return slow and wave motion together; None if that time is no longer remembered."""
+        if t >= self.t:
+            slow_m, _, wave_m = self.at(t)
+            return slow_m + wave_m
+        later = None
+        for earlier in reversed(self._track):
+            if later and earlier[0] <= t:
+                (t0, z0, rate0), (t1, z1, rate1) = earlier, later
+                s = (t - t0) / (t1 - t0)
+                bend = (1 - s) * ((t1 - t0) * rate0 - z1 + z0) - s * ((t1 - t0) * rate1 - z1 + z0)
+                return z0 + s * (z1 - z0) + s * (1 - s) * bend
+            later = earlier
+        return None
+
+    def predicted_variance_m2(self, t: float) -> float:
+        """Of slow and wave motion together, on one axis."""
+        dt, values = t - self.t, self.tuning.values
+        _, b, c = wave_transition(values[FREQUENCY], values[DAMPING], dt)
+        row = np.array([1.0, dt, dt * dt / 2, -b, c])
+        fresh_m2 = values[HEIGHT] ** 2 * abs(1 - b * b - c * c)
+        return float(row @ self._covariances[0] @ row) + fresh_m2
+
+    def widen(self, position_m: float, speed_m_s: float) -> None:
+        """Admit that the estimate may be this far out, so that it is mended quickly."""
+        self._covariances[:, 0, 0] += position_m**2
+        self._covariances[:, 1, 1] += speed_m_s**2
+
+    def shift(self, by_m: complex) -> None:
+        """Move the estimate without taking it for motion."""
+        self._states[:, 0] += by_m
+        self._state[0] += by_m
+
+    def update(self, t: float, measured_m: complex, variance_m2: float) -> Update:
+        if t > self.t:
+            self._advance(t)
+        covariances = self._covariances
+        if t < self.t - 0.01:  # overtaken by a quicker reference
+            rows = self._transitions(t - self.t)[:, [0, 4]].sum(axis=1)
+            variance_m2 += self.tuning.values[HEIGHT] ** 2 * (self.t - t) / 4
+            innovations = measured_m - self._forced(t)[0] - (rows * self._states).sum(axis=1)
+            cross = (covariances @ rows[:, :, None])[:, :, 0]
+            variances = (cross * rows).sum(axis=1)
+        else:
+            innovations = measured_m - self._states[:, 0] - self._states[:, 4]
+            cross = covariances @ _OBSERVED
+            variances = cross @ _OBSERVED
+        variances += variance_m2 * self.tuning.members[NOISE]
+        gains = cross / variances[:, None]
+        self._states += gains * innovations[:, None]
+        covariances = covariances - gains[:, :, None] * cross[:, None, :]
+        self._covariances = (covariances + covariances.transpose(0, 2, 1)) / 2
+        self.tuning.learn(self.t, innovations, variances)
+        update = Update(self.t, complex(innovations[0]), float(variances[0]), gains[0].tolist())
+        self._notice_new_force(update)
+        self._publish()
+        return update
+
+    def _notice_new_force(self, update: Update) -> None:
+        """Innovations that stay on one side mean a force that came faster than it should."""
+        scaled = update.innovation / math.sqrt(update.variance)
+        self.surprise += 0.1 * (min(abs(scaled) ** 2, 25.0) / self._axes - self.surprise)
+        self._bias += 0.25 * (scaled - self._bias)
+        excess = abs(self._bias) ** 2 - 2.0  # chance alone gives 0.14 on each axis
+        if excess > 0:
+            self._covariances[:, 1, 1] += excess * update.variance / 8.0**2
+            self._covariances[:, 2, 2] += excess * update.variance / 8.0**4
+
+    def _publish(self) -> None:
+        self._state = x, v, _, u, w = self._states[0].tolist()
+        self.variance_m2 = float(self._covariances[0, 0, 0])
+        values = self.tuning.values
+        if self._track and self._track[-1][0] >= self.t:
+            self._track.pop()
+        self._track.append((self.t, x + w, v - values[FREQUENCY] * (u + 2 * values[DAMPING] * w)))
+
+    def _transitions(self, dt: float) -> Floats:
+        values, members = self.tuning.values, self.tuning.members
+        a, b, c = wave_transition(values[FREQUENCY], values[DAMPING], dt)
+        transitions = np.empty((MEMBERS, 5, 5))
+        transitions[:] = np.array((
+            1.0, dt, dt * dt / 2, 0.0, 0.0,
+            0.0, 1.0, dt, 0.0, 0.0,
+            0.0, 0.0, 1.0, 0.0, 0.0,
+            0.0, 0.0, 0.0, a, b,
+            0.0, 0.0, 0.0, -b, c,
+        )).reshape(5, 5)  # fmt: skip
+        for member in (FREQUENCY + 1, DAMPING + 1):
+            frequency, damping = members.item(FREQUENCY, member), members.item(DAMPING, member)
+            a, b, c = wave_transition(frequency, damping, dt)
+            transitions[member, 3:, 3:] = (a, b), (-b, c)
+        return transitions
+
+    def _advance(self, t: float) -> None:
+        dt, members = t - self.t, self.tuning.members
+        way_m, speed_m_s = self._forced(t)
+        transitions = self._transitions(dt)
+        states = (transitions @ self._states[:, :, None])[:, :, 0]
+        self._states = states + np.array((way_m, speed_m_s, 0j, 0j, 0j))
+
+        # The waves' covariance decays towards σ² I: take that out, propagate, and put it back.
+        wave_m2, covariances = members[HEIGHT] ** 2, self._covariances
+        covariances[:, 3, 3] -= wave_m2
+        covariances[:, 4, 4] -= wave_m2
+        covariances = transitions @ covariances @ transitions.transpose(0, 2, 1)
+        covariances[:, 3, 3] += wave_m2
+        covariances[:, 4, 4] += wave_m2
+        integrals = np.array((
+            dt**4 / 20, dt**3 / 8, dt**2 / 6,
+            dt**3 / 8, dt**2 / 3, dt / 2,
+            dt**2 / 6, dt / 2, 1.0,
+        )).reshape(3, 3)  # fmt: skip
+        covariances[:, :3, :3] += (members[WANDER] * dt + self._doubt)[:, None, None] * integrals
+        self._covariances, self._doubt, self.t = covariances, 0.0, t
+
+        pushes, self._pushes = self._pushes, [(t, 0j, 0j, 0j)]
+        for end_t, acceleration_m_s2, _, _ in pushes:
+            self._append(end_t, acceleration_m_s2)
