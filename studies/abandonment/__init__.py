@@ -1,0 +1,1 @@
+"""Lifting a pipe's end from the seabed, or lowering it there: statically the same."""

@@ -1,0 +1,1 @@
+"""Lateral buckling of a hot pipeline on a flat seabed. Compression is positive."""

@@ -1,0 +1,1 @@
+"""A pipe resting on an uneven seabed."""
