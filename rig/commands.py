@@ -87,8 +87,11 @@ class Move(Table):
 
 
 class Route(Table):
+    """Take the bottom, or the vessel itself, through waypoints."""
+
     type: Literal["route"]
     waypoints: Waypoints
+    point: Literal["bottom", "vessel"] = "bottom"
 
 
 class Follow(Table):

@@ -16,6 +16,8 @@ class Control(Table):
     """Command the thrusters, hand the path to the ship's DP, or only tell the operator."""
     dp_bandwidth_rad_s: Positive | None = None
     """Natural frequency of the vessel's position loop: ours, or the ship's with `dp_setpoint`."""
+    riser_gain_1_s2: Annotated[Positive, Field(le=1)] | None = None
+    """The vessel acceleration that is worth one metre of error at the bottom."""
 
     @property
     def period_s(self) -> float:

@@ -17,3 +17,14 @@ def logs():
     if not folder:
         pytest.skip("set RISERPILOT_LOGS to the folder of recorded telegrams")
     return Path(folder)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail the run if a test is skipped")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("--no-skips") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nA skipped test fails this run (--no-skips).", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,0 +1,46 @@
+# Each target sets up its own environment in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: demo test lint wheel-check bench accuracy docs clean
+
+demo: .venv/runtime
+	$(BIN)/riserpilot demo
+
+# Three workers on two cores, because the tests on real wires spend their time waiting.
+test: .venv/development
+	$(BIN)/pytest -n 3 --dist loadgroup $(PYTEST_FLAGS)
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: .venv/development
+	bash .ci/wheel-check
+
+bench: .venv/development
+	$(BIN)/python -m benchmarks
+
+accuracy: .venv/development
+	$(BIN)/python -m benchmarks.accuracy
+
+docs: .venv/development
+	$(BIN)/python -m tests.manual
+
+clean:
+	rm -rf .venv dist
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Riserpilot needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/runtime: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/development: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/runtime

@@ -1,0 +1,156 @@
+"""The reduced model with true drag: one step of it, and what it says about each point.
+
+The state is a real vector. Its first entries are north/east pairs, read as complex numbers: the
+modes, their rates, the weights of the current's depth shapes, and a shift of the whole riser that
+stands for any steady error of the references. The logarithms of the drag factor and of the mass
+factor come last.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.riser.modal import ModalModel
+from rig.site import Water
+from rig.types import Complexes, Floats
+
+CURRENT_SHAPES = 4
+DRAG, MASS = -2, -1
+STEPS_IN_A_SWING = 80
+LONGEST_STEP_S = 1.0
+
+
+class Drive(NamedTuple):
+    """What acts on the riser at one time."""
+
+    t: float
+    top_m: complex
+    top_m_s: complex
+    end_force_n: complex
+
+
+@dataclass(frozen=True, eq=False)
+class Drag:
+    """Nodal drag, and the flow that causes it."""
+
+    flow_m_s: Complexes  # of the water past the riser
+    speed_m_s: Floats  # its size, with the shaking by waves
+    force_n: Complexes
+
+
+def current_shapes(model: ModalModel) -> Floats:
+    """Return the depth shapes that best span likely currents, scaled to a spread of about 1.
+
+    Ocean currents are strongest, and change fastest with depth, near the surface.
+    """
+    stretched = np.log1p(model.depth_m / 200)
+    spread = 1 + 2 * np.exp(-model.depth_m / 400)
+    apart = abs(stretched[:, None] - stretched) / 1.2
+    covariance = np.outer(spread, spread) * (1 + apart) * np.exp(-apart)
+    weight = np.sqrt(model.sway_weights + 1 / len(spread))
+    _, vectors = np.linalg.eigh(covariance * np.outer(weight, weight))
+    leading = vectors[:, : -CURRENT_SHAPES - 1 : -1] * weight[:, None]
+    shapes = covariance @ leading / np.sqrt(np.diag(leading.T @ covariance @ leading))
+    return np.asarray(shapes / math.sqrt(model.sway_weights @ (shapes**2).sum(axis=1)))
+
+
+class Dynamics:
+    """Constants only; every method is a pure function of its arguments."""
+
+    def __init__(self, model: ModalModel, prior: Water, period_s: float) -> None:
+        self.model = model
+        longest_s = min(model.period_s / STEPS_IN_A_SWING, LONGEST_STEP_S)
+        self.step_s = period_s * max(1, math.floor(longest_s / period_s + 1e-9))
+        self.prior_current_m_s = prior.at(model.depth_m)
+        self.current_shapes = current_shapes(model)
+        n = model.order
+        self.modes, self.rates = slice(0, n), slice(n, 2 * n)
+        self.currents = slice(2 * n, 2 * n + CURRENT_SHAPES)
+        self.shift = 2 * n + CURRENT_SHAPES
+        self.size = 2 * self.shift + 4
+        # The flow past each node, for each unit of a rate or a current weight.
+        self._flow = np.hstack([-model.shapes, self.current_shapes])
+        self._flow_pairs = np.einsum("ki,kj->ijk", model.shapes, self._flow).reshape(
+            -1, len(model.depth_m)
+        )
+        self._squares = model.frequency_rad_s**2
+        self._paired_squares = np.repeat(self._squares, 2)
+
+    @staticmethod
+    def pairs(state: Floats) -> Complexes:
+        """Return a view of the north/east pairs."""
+        return state[:DRAG].view(complex)
+
+    def current_m_s(self, state: Floats) -> Complexes:
+        return self.prior_current_m_s + self.current_shapes @ self.pairs(state)[self.currents]
+
+    def drag(self, state: Floats, velocity_m_s: Complexes, shaking_m2_s2: Floats) -> Drag:
+        """Return the drag for nodal velocities; they may have a row for each of many times."""
+        flow = self.current_m_s(state) - velocity_m_s
+        speed = np.sqrt(flow.real**2 + flow.imag**2 + shaking_m2_s2)
+        return Drag(flow, speed, flow * (speed * (math.exp(state[DRAG]) * self.model.drag_kg_m)))
+
+    def velocity_m_s(self, state: Floats, top_m_s: complex) -> Complexes:
+        return self.model.shapes @ self.pairs(state)[self.rates] + self.model.carried * top_m_s
+
+    def shape_m(self, state: Floats, drive: Drive, drag: Drag) -> Complexes:
+        """Return the position of every node but the top."""
+        model, pairs = self.model, self.pairs(state)
+        held_m = (model.residual_m_n @ drag.force_n.view(float).reshape(-1, 2)).view(complex)
+        return np.asarray(
+            model.shapes @ pairs[self.modes]
+            + model.carried * drive.top_m
+            + held_m[:, 0]
+            + model.residual_m_n[0] * drive.end_force_n
+            + pairs[self.shift]
+        )
+
+    def drag_slopes(self, state: Floats, drag: Drag) -> Floats:
+        """Return each node's 2×2 derivative of force by flow, flattened."""
+        gain = math.exp(state[DRAG]) * self.model.drag_kg_m
+        flow = drag.flow_m_s.view(float).reshape(-1, 2)
+        slopes = (flow[:, :, None] * flow[:, None, :]).reshape(-1, 4)
+        slopes *= (gain / drag.speed_m_s)[:, None]
+        slopes[:, ::3] += (gain * drag.speed_m_s)[:, None]
+        return slopes
+
+    def advance(
+        self, state: Floats, start: Drive, end: Drive, shaking_m2_s2: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Take one linearly implicit midpoint step; the drag on a light wire is stiff.
+
+        Return the new state, its derivative by the old one, and its derivative by a modal force.
+        """
+        model, pairs = self.model, self.pairs(state)
+        n2, h = 2 * model.order, end.t - start.t
+        top_m = (start.top_m + end.top_m) / 2
+        velocity_m_s = self.velocity_m_s(state, (start.top_m_s + end.top_m_s) / 2)
+        drag = self.drag(state, velocity_m_s, shaking_m2_s2)
+        modal_drag = drag.force_n @ model.shapes
+        stretch = pairs[self.modes] + h / 2 * pairs[self.rates] - model.participation * top_m
+        force = modal_drag + model.shapes[0] * end.end_force_n - self._squares * stretch
+        by_flow = (self._flow_pairs @ self.drag_slopes(state, drag)).reshape(model.order, -1, 2, 2)
+        by_flow = by_flow.transpose(0, 2, 1, 3).reshape(n2, -1)
+
+        mass = math.exp(state[MASS])
+        system = -h / 2 * by_flow[:, :n2]
+        system.flat[:: n2 + 1] += mass + h * h / 4 * self._paired_squares
+        kick = h * np.linalg.inv(system)
+        change = kick @ force.view(float)
+        advanced = state.copy()
+        advanced[:n2] += h * (state[n2 : 2 * n2] + change / 2)
+        advanced[n2 : 2 * n2] += change
+
+        by_state = np.zeros((n2, self.size))
+        by_state[:, :n2] = -kick * self._paired_squares
+        by_state[:, n2 : 2 * self.shift] = kick @ by_flow
+        by_state[:, n2 : 2 * n2] += h / 2 * by_state[:, :n2]
+        by_state[:, DRAG] = kick @ modal_drag.view(float)
+        by_state[:, MASS] = -mass / h * (kick @ change)
+        transition = np.eye(self.size)
+        transition[:n2] += h / 2 * by_state
+        transition[n2 : 2 * n2] += by_state
+        transition[:n2, n2 : 2 * n2].flat[:: n2 + 1] += h
+        return advanced, transition, np.vstack([h / 2 * kick, kick])

@@ -1,0 +1,324 @@
+"""An extended Kalman filter for the riser's modes, the current and the drag factor.
+
+The filter keeps its last half minute. A late fix corrects the state at the fix's own time, and
+the steps since then are taken again.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from controller.navigation.state import CurrentSample, Fix
+from controller.riser import beliefs
+from controller.riser.beacon import LONGEST_RUN_S, Beacon, Verdict
+from controller.riser.dynamics import DRAG, Drag, Drive, Dynamics
+from controller.riser.waves import SHAKE_DRAG, Shake, shake
+from rig.model import Rig
+from rig.site import Water
+from rig.types import Complexes, Floats
+
+HISTORY_S = 30.0
+SURROUNDINGS_S = 5.0  # between updates of the wave shaking and the model's noise
+LEAST_FLOW_M_S = 0.01  # skin friction: drag never loses all its slope
+CALM_SURPRISE = 4.0  # exceeded by chance one time in fifty
+MOST_UNREST = 100.0
+FIXES_TO_TRUST = 3
+# A current meter's errors are not independent, so it is asked only now and then.
+CURRENT_METER_S, CURRENT_METER_M_S = 30.0, 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """Says that `rows @ state` is `value`, with this variance on each axis."""
+
+    rows: Floats
+    value: Floats
+    variance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    """The belief at one step, with all the evidence that belongs to that step."""
+
+    drive: Drive
+    state: Floats
+    covariance: Floats
+    observations: tuple[Observation, ...] = ()
+
+    def observing(self, observation: Observation) -> "Epoch":
+        rows = observation.rows
+        shared = self.covariance @ rows.T
+        gain = shared @ _inverse(rows @ shared, observation.variance)
+        covariance = self.covariance - gain @ shared.T
+        return Epoch(
+            self.drive,
+            beliefs.within_reason(self.state + gain @ (observation.value - rows @ self.state)),
+            (covariance + covariance.T) / 2,
+            (*self.observations, observation),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The riser at the latest step. Arrays run from the bottom up and leave out the top."""
+
+    drive: Drive
+    state: Floats
+    shape_m: Complexes
+    bottom_m_s: complex
+    sigma_m: float  # of the bottom, on each axis
+    top_force_n: complex  # on the vessel
+
+    def bottom_m(self, t: float) -> complex:
+        return complex(self.shape_m[0]) + self.bottom_m_s * (t - self.drive.t)
+
+    @property
+    def drag_factor(self) -> float:
+        return math.exp(self.state[DRAG])
+
+
+class RiserEstimator:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "estimate",
+        "beacons",
+        "fixes",
+        "_jumped",
+        "_metered_t",
+        "shaking_m2_s2",
+        "_epochs",
+        "_shake",
+        "_modal_noise",
+        "_unrest",
+        "_surroundings_t",
+    )
+
+    def __init__(self, rig: Rig, dynamics: Dynamics) -> None:
+        self._dynamics = dynamics
+        self._model = model = dynamics.model
+        self._wander = beliefs.wander(dynamics)
+        self._depths_m = {
+            name: sensor.depth_m or rig.riser.length_m
+            for name, sensor in rig.sensors_of("acoustic").items()
+            if sensor.target == "riser"
+        }
+        self._weights = {name: self._weights_at(depth) for name, depth in self._depths_m.items()}
+        self._bottom_rows = self._rows(self._weights_at(rig.riser.length_m), 0.0)
+        self.estimate: Estimate | None = None
+        self.beacons = {name: Beacon() for name in self._weights}
+        self.fixes = 0  # accepted since the filter started
+        self._jumped = ""
+        self._metered_t: dict[int, float] = {}
+        self.shaking_m2_s2 = np.full(len(model.depth_m), LEAST_FLOW_M_S**2)
+        self._epochs: list[Epoch] = []
+        self._shake = Shake(np.zeros(len(model.depth_m)), np.zeros(len(model.depth_m)))
+        self._modal_noise = np.zeros((2 * model.order,) * 2)
+        self._unrest = 1.0
+        self._surroundings_t: float | None = None
+
+    @property
+    def fixed_t(self) -> float | None:
+        """The time of the latest accepted fix."""
+        times = [beacon.accepted_t for beacon in self.beacons.values()]
+        return max((t for t in times if t is not None), default=None)
+
+    def water(self) -> Water:
+        """Return the estimated current and drag factor."""
+        state = self._epochs[-1].state
+        current_m_s = self._dynamics.current_m_s(state)
+        return Water(self._model.depth_m[::-1], current_m_s[::-1], math.exp(state[DRAG]))
+
+    def advance(self, drive: Drive, top_sigma_m: float, wave_sigma_m: float) -> bool:
+        """Call once a period. Return whether a step fell due and `estimate` is new."""
+        if not self._epochs:
+            return False
+        last = self._epochs[-1]
+        elapsed_s = drive.t - last.drive.t
+        if elapsed_s < 0.95 * self._dynamics.step_s:
+            return False
+        if elapsed_s > HISTORY_S:  # nobody knows what the top did meanwhile
+            self.forget()
+            return False
+        if self._surroundings_t is None or drive.t - self._surroundings_t >= SURROUNDINGS_S:
+            self._update_surroundings(last, top_sigma_m, wave_sigma_m)
+        self._epochs.append(self._stepped(last, drive))
+        if drive.t - self._epochs[0].drive.t > HISTORY_S:
+            del self._epochs[0]
+        self._publish()
+        return True
+
+    def forget(self) -> None:
+        """Start again from the next fix."""
+        self._epochs, self.estimate, self.fixes = [], None, 0
+
+    def take_jump(self) -> str:
+        """Return the beacon that the estimate has jumped to since the last call, if any."""
+        name, self._jumped = self._jumped, ""
+        return name
+
+    def observe_fix(self, fix: Fix, now: Drive) -> None:
+        """Weigh one fix of a beacon on the riser."""
+        beacon, weights = self.beacons[fix.sensor], self._weights[fix.sensor]
+        if not self._epochs:
+            self._start(fix, now)
+            self.fixes = 1
+            return
+        index = self._index_at(fix.t)
+        if index is None:
+            return
+        epoch = self._epochs[index]
+        noise_m2 = max(fix.sigma_m**2 + (weights @ self._shake.position_m) ** 2, beacon.noise_m2)
+        miss_m = fix.position_m - self._predict_m(epoch, weights, fix.t)
+        miss = np.array([miss_m.real, miss_m.imag])
+        rows = self._rows(weights, fix.t - epoch.drive.t)
+        squared_sigmas = miss @ _inverse(rows @ epoch.covariance @ rows.T, noise_m2) @ miss
+        verdict = beacon.judge(fix.t, miss_m, float(squared_sigmas), noise_m2)
+        if verdict is Verdict.ACCEPT:
+            self._revise(index, Observation(rows, rows @ epoch.state + miss, noise_m2))
+            self.fixes += 1
+            excess = max(beacon.surprise / CALM_SURPRISE, 1.0) ** 2
+            self._unrest = min(max(excess, 1 + 0.9 * (self._unrest - 1)), MOST_UNREST)
+        elif self.fixes < min(beacon.rejected, FIXES_TO_TRUST):  # the first fixes were the outliers
+            self.forget()
+        elif verdict is Verdict.JUMP and not self._is_outvoted(fix):
+            self._start(fix, now)
+            self._jumped = fix.sensor
+
+    def observe_current(self, sample: CurrentSample) -> None:
+        """Weigh one sample of a current meter."""
+        dynamics, index = self._dynamics, self._index_at(sample.t)
+        node = int(np.argmin(abs(self._model.depth_m - sample.depth_m)))
+        if index is None or sample.t - self._metered_t.get(node, -math.inf) < CURRENT_METER_S:
+            return
+        self._metered_t[node] = sample.t
+        rows = np.zeros((2, dynamics.size))
+        rows[:, 4 * self._model.order : 2 * dynamics.shift] = np.kron(
+            dynamics.current_shapes[node], np.eye(2)
+        )
+        excess_m_s = sample.velocity_m_s - dynamics.prior_current_m_s[node]
+        value = np.array([excess_m_s.real, excess_m_s.imag])
+        self._revise(index, Observation(rows, value, CURRENT_METER_M_S**2))
+
+    def _start(self, fix: Fix, now: Drive) -> None:
+        weights = self._weights[fix.sensor]
+        position_m = fix.position_m + now.top_m_s * (now.t - fix.t)
+        state, covariance = beliefs.first_belief(
+            self._dynamics, now, weights, position_m, self.shaking_m2_s2
+        )
+        epoch = Epoch(now, state, covariance)
+        rows = self._rows(weights, 0.0)
+        miss_m = position_m - self._predict_m(epoch, weights, now.t)
+        value = rows @ state + [miss_m.real, miss_m.imag]
+        self._epochs = [epoch.observing(Observation(rows, value, fix.sigma_m**2 + 0.25))]
+        self._surroundings_t = None
+        self.beacons[fix.sensor].believe(fix.t)
+        self._publish()
+
+    def _is_outvoted(self, fix: Fix) -> bool:
+        """A beacon that jumps while another still agrees with the estimate is the one at fault."""
+        return any(
+            name != fix.sensor
+            and self._depths_m[name] > self._depths_m[fix.sensor] / 2
+            and beacon.accepted_t is not None
+            and beacon.rejected < 2
+            and fix.t - beacon.accepted_t < LONGEST_RUN_S / 2
+            for name, beacon in self.beacons.items()
+        )
+
+    def _index_at(self, t: float) -> int | None:
+        half_step_s = self._dynamics.step_s / 2
+        earlier = (
+            index
+            for index in reversed(range(len(self._epochs)))
+            if self._epochs[index].drive.t <= t + half_step_s
+        )
+        return next(earlier, None)
+
+    def _revise(self, index: int, observation: Observation) -> None:
+        epochs = self._epochs
+        epochs[index] = epochs[index].observing(observation)
+        for later in range(index + 1, len(epochs)):
+            epoch = self._stepped(epochs[later - 1], epochs[later].drive)
+            for evidence in epochs[later].observations:
+                epoch = epoch.observing(evidence)
+            epochs[later] = epoch
+
+    def _stepped(self, epoch: Epoch, drive: Drive) -> Epoch:
+        state, transition, by_force = self._dynamics.advance(
+            epoch.state, epoch.drive, drive, self.shaking_m2_s2
+        )
+        step_s = drive.t - epoch.drive.t
+        covariance = transition @ epoch.covariance @ transition.T
+        moving = len(by_force)
+        covariance[:moving, :moving] += (
+            by_force @ (self._modal_noise * (self._unrest / step_s)) @ by_force.T
+        )
+        covariance.flat[:: len(state) + 1] += self._wander * (self._unrest * step_s)
+        return Epoch(drive, state, covariance)
+
+    def _update_surroundings(self, epoch: Epoch, top_sigma_m: float, wave_sigma_m: float) -> None:
+        drag = self._drag(epoch)
+        response = shake(self._model.mesh, wave_sigma_m, drag.speed_m_s)
+        # The shaking damps itself; half steps keep that iteration from ringing.
+        self._shake = Shake(
+            (self._shake.position_m + response.position_m) / 2,
+            (self._shake.velocity_m_s + response.velocity_m_s) / 2,
+        )
+        self.shaking_m2_s2 = LEAST_FLOW_M_S**2 + SHAKE_DRAG * self._shake.velocity_m_s**2
+        self._modal_noise = beliefs.modal_noise(self._dynamics, drag, top_sigma_m)
+        self._surroundings_t = epoch.drive.t
+
+    def _publish(self) -> None:
+        epoch, mesh = self._epochs[-1], self._model.mesh
+        drag = self._drag(epoch)
+        shape_m = self._dynamics.shape_m(epoch.state, epoch.drive, drag)
+        pairs = self._dynamics.pairs(epoch.state)
+        variance_m2 = np.trace(self._bottom_rows @ epoch.covariance @ self._bottom_rows.T) / 2
+        # The top holds what the modes do not spend on accelerating the riser.
+        squares = self._model.frequency_rad_s**2
+        stretch = pairs[self._dynamics.modes] - self._model.participation * epoch.drive.top_m
+        top_force_n = (squares * self._model.participation) @ stretch
+        top_force_n += self._model.carried @ drag.force_n
+        top_force_n += drag.force_n[-1] * mesh.drag_kg_m[-1] / max(mesh.drag_kg_m[-2], 1e-12)
+        if not math.isfinite(epoch.state.sum() + variance_m2):
+            raise FloatingPointError("the riser's estimate is not a finite number")
+        self.estimate = Estimate(
+            epoch.drive,
+            epoch.state,
+            shape_m,
+            complex(self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)[0]),
+            math.sqrt(variance_m2 + self._shake.position_m[0] ** 2),
+            complex(top_force_n),
+        )
+
+    def _drag(self, epoch: Epoch) -> Drag:
+        velocity_m_s = self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)
+        return self._dynamics.drag(epoch.state, velocity_m_s, self.shaking_m2_s2)
+
+    def _predict_m(self, epoch: Epoch, weights: Floats, t: float) -> complex:
+        drive, ahead_s = epoch.drive, t - epoch.drive.t
+        shape_m = self._dynamics.shape_m(epoch.state, drive, self._drag(epoch))
+        shape_m = shape_m + ahead_s * self._dynamics.velocity_m_s(epoch.state, drive.top_m_s)
+        return complex(weights @ shape_m)
+
+    def _weights_at(self, depth_m: float) -> Floats:
+        """Return the weights that interpolate the nodes at a depth."""
+        nodes = np.arange(len(self._model.depth_m))
+        place = np.interp(-depth_m, -self._model.depth_m, nodes)
+        return np.maximum(1 - abs(nodes - place), 0.0)
+
+    def _rows(self, weights: Floats, ahead_s: float) -> Floats:
+        dynamics, shapes = self._dynamics, weights @ self._model.shapes
+        row = np.zeros(dynamics.shift + 1)
+        row[dynamics.modes], row[dynamics.rates], row[dynamics.shift] = shapes, ahead_s * shapes, 1
+        rows = np.zeros((2, dynamics.size))
+        rows[0, :DRAG:2] = rows[1, 1:DRAG:2] = row
+        return rows
+
+
+def _inverse(matrix: Floats, added: float) -> Floats:
+    """Invert a 2×2 covariance with `added` on its diagonal."""
+    (a, b), (c, d) = matrix.tolist()
+    a, d = a + added, d + added
+    return np.array([[d, -b], [-c, a]]) / (a * d - b * c)

@@ -1,0 +1,134 @@
+"""Joins estimator, planner and feedback into a target for the riser's top."""
+
+import copy
+from collections.abc import Callable, Iterable
+from typing import ClassVar
+
+from controller.course import Track
+from controller.navigation.state import CurrentSample, Fix, VesselState
+from controller.riser.dynamics import Drive, Dynamics
+from controller.riser.estimator import RiserEstimator
+from controller.riser.feedback import Feedback
+from controller.riser.modal import ModalModel
+from controller.riser.vessel import vessel_response
+from planner.planner import Planner, PlanPoint
+from rig.model import Rig
+from rig.site import Water
+
+HEADROOM = 0.2  # of the vessel's limits, kept back from the plan for the feedback
+WATER_UPDATE_S = 60.0
+
+Order = Callable[[Planner], None]
+
+
+class RiserLoop:
+    STATE: ClassVar[tuple[str, ...]] = (
+        "estimator", "planner", "feedback", "point", "vehicle_t", "_fresh", "_water_t",
+    )  # fmt: skip
+
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self._lag_s = vessel_response(rig).lag_s
+        self.dynamics = Dynamics(
+            ModalModel.full(rig.string()).reduced(),
+            Water.from_profile(rig.current),
+            rig.control.period_s,
+        )
+        self.planner = Planner(rig, headroom=HEADROOM)
+        self._unused_planner = copy.copy(self.planner)
+        self.feedback = Feedback(rig, self.dynamics, self.planner.heights_m)
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget all that was learnt and planned."""
+        self.estimator = RiserEstimator(self._rig, self.dynamics)
+        self.planner = copy.copy(self._unused_planner)
+        self.point: PlanPoint | None = None  # None while the bottom is not steered
+        self.vehicle_t: float | None = None  # of the vehicle's latest accepted fix
+        self._fresh = False
+        self._water_t = 0.0
+
+    def observe(
+        self,
+        top: Track,
+        vessel: VesselState,
+        fixes: Iterable[Fix],
+        currents: Iterable[CurrentSample],
+    ) -> None:
+        """Call once a period, in every mode. `top` is where the riser's top is now."""
+        t, hose, estimate = top.t, self._rig.riser.hose, self.estimator.estimate
+        pull_n = 0j
+        if hose and estimate and (vehicle_m := self.planner.vehicle_m(t)) is not None:
+            pull_n = hose.pull_n(vehicle_m - estimate.bottom_m(t))
+        drive = Drive(t, top.position_m, top.velocity_m_s, pull_n)
+        for fix in fixes:
+            if self._rig.sensor[fix.sensor].target == "riser":
+                self.estimator.observe_fix(fix, drive)
+            elif self.planner.observe_vehicle(fix.t, fix.position_m, fix.depth_m, fix.sigma_m):
+                self.vehicle_t = fix.t
+        for sample in currents:
+            self.estimator.observe_current(sample)
+        self._fresh = self.estimator.advance(drive, vessel.sigma_m, vessel.wave_sigma_m)
+
+    def trial(self, t: float, order: Order) -> tuple[Planner, complex]:
+        """Return a planner that has taken the order, and how far that moved the planned top.
+
+        Nothing changes here, so the order may be refused or only looked at.
+        """
+        planner, shift_m = copy.copy(self.planner), 0j
+        estimate = self.estimator.estimate
+        assert estimate, "the supervisor lets no order through without an estimate"
+        if self.point is None:
+            planner.reset(t, estimate.bottom_m(t), self.estimator.water())
+        elif self._is_at_rest(t):
+            before = planner.sample(t)
+            planner.reset(t, before.bottom_m, self.estimator.water())
+            shift_m = planner.sample(t).top_m - before.top_m
+        order(planner)
+        return planner, shift_m
+
+    def carry_out(self, t: float, order: Order, target: Track) -> None:
+        """`target` is the vessel's present one, which the new plan takes up without a bump."""
+        self.planner, shift_m = self.trial(t, order)
+        point = self.planner.sample(t)
+        if self.point is None:
+            now = target.advanced(t, target.acceleration_m_s2)
+            self.feedback.start(now._replace(position_m=now.position_m - point.top_m))
+        else:
+            self.feedback.replanned(shift_m)
+        self.point, self._water_t = point, t
+
+    def release(self) -> None:
+        self.point = None
+
+    def steer(self, t: float) -> Track:
+        """Return the target of the riser's top for this period."""
+        if t - self._water_t >= WATER_UPDATE_S and not self._fresh:
+            self._update_water(t)
+        self.point = point = self.planner.sample(t)
+        correction = self.feedback.advance(t, point)
+        if self._fresh and (estimate := self.estimator.estimate):
+            self.feedback.update(estimate, self.estimator.shaking_m2_s2, self.planner, point)
+        # Thrust comes late, so the planned acceleration is asked for early.
+        early_m_s2 = self.planner.top_acceleration_m_s2(t + min(self._lag_s, 10.0))
+        return Track(
+            t,
+            point.top_m + correction.position_m,
+            point.top_m_s + correction.velocity_m_s,
+            early_m_s2 + correction.acceleration_m_s2,
+        )
+
+    def _update_water(self, t: float) -> None:
+        """The feedback meets any change of the water; this keeps the plan's own limits true."""
+        self._water_t = t
+        if self.estimator.estimate is None:
+            return
+        if self._is_at_rest(t):
+            self.planner, shift_m = self.trial(t, lambda _: None)
+            self.feedback.replanned(shift_m)
+        elif self.planner.arrival_t is None or self.planner.arrival_t - t > 5 * WATER_UPDATE_S:
+            self.planner.set_water(t, self.estimator.water())
+            self.feedback.replanned(0j)
+
+    def _is_at_rest(self, t: float) -> bool:
+        return self.planner.goal_m is not None and t >= self.planner.rest_t

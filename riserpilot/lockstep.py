@@ -1,0 +1,77 @@
+"""Joins a `Pilot` to the simulated ship, one control period at a time, through telegram bytes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+from controller.output import Output, Reply
+from controller.pilot import Pilot
+from rig.model import Rig
+from simulator.riser import RiserPlant
+from simulator.ship import Ship
+
+
+class Helmsman(Protocol):
+    """`Pilot`, or something that stands in front of it."""
+
+    def receive(self, t: float, sensor: str, data: bytes) -> None: ...
+    def report_port(self, t: float, sensor: str, *, up: bool, detail: str = "") -> None: ...
+    def report_thrusters(
+        self,
+        t: float,
+        thrust_n: Sequence[float] | None,
+        azimuth_deg: Sequence[float] | None,
+        ready: Sequence[bool] | None,
+        granted: bool,
+    ) -> None: ...
+    def command(self, t: float, command: Mapping[str, Any]) -> Reply: ...
+    def step(self, t: float) -> Output: ...
+
+
+class Lockstep:
+    """Call `sense`, then give any commands, then call `act`."""
+
+    def __init__(
+        self,
+        rig: Rig,
+        seed: int = 0,
+        riser: RiserPlant | None = None,
+        pilot: Helmsman | None = None,
+    ) -> None:
+        self.ship = Ship(rig, seed, riser)
+        self.pilot = pilot or Pilot(rig)
+        self._control = rig.control
+        self._periods = 0
+        self._unplugged: set[str] = set()
+        self.t = 0.0
+
+    def sense(self) -> None:
+        """Run the ship for a period, and hand the pilot what its instruments said."""
+        self._periods += 1
+        self.t = t = self._periods / self._control.rate_hz
+        for sensor, data in self.ship.advance_to(t):
+            self.pilot.receive(t, sensor, data)
+        unplugged = self.ship.unplugged()
+        for sensor in sorted(unplugged ^ self._unplugged):
+            self.pilot.report_port(t, sensor, up=sensor not in unplugged)
+        self._unplugged = unplugged
+        if self._control.output != "advisory" and not self._link_fault():
+            state = self.ship.feedback()
+            self.pilot.report_thrusters(
+                t, state.thrust_n, state.azimuth_deg, state.ready, state.granted
+            )
+
+    def act(self) -> Output:
+        """Step the pilot and pass its demands to the ship."""
+        out = self.pilot.step(self.t)
+        if self._link_fault() in (None, "late"):  # a late reply's request did arrive
+            heartbeat = self._periods % 2**16
+            if self._control.output == "thrusters":
+                self.ship.write(heartbeat, out.in_control, out.stop, out.thrust_n, out.azimuth_deg)
+            elif self._control.output == "dp_setpoint":
+                self.ship.write_setpoint(heartbeat, out.in_control, out.setpoint)
+        return out
+
+    def _link_fault(self) -> str | None:
+        """Return the kind of a fault that keeps an exchange from ending within its period."""
+        kind, delay_s = self.ship.link_fault() or (None, 0.0)
+        return kind if kind == "cut" or delay_s >= self._control.period_s / 2 else None
