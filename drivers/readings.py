@@ -4,7 +4,7 @@ None is unknown, never zero. `time_s` counts from midnight on the sender's clock
 """
 
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, auto
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,16 +103,16 @@ class Current:
 
 
 class Frame(Enum):
-    """What a located point's two coordinates are; the values name them."""
+    """What a located point's two coordinates are."""
 
-    BODY = ("forward_m", "starboard_m")  # from the vessel
-    NORTH_UP = ("north_m", "east_m")  # from the vessel
-    POLAR = ("range_m", "bearing_deg")  # from the vessel; the bearing's zero is a setting
-    ARRAY = ("north_m", "east_m", "array")  # from a seabed array's origin
-    SITE = ("north_m", "east_m", "site")
-    UTM = ("northing_m", "easting_m")
-    GEODETIC = ("latitude_deg", "longitude_deg")
-    RADIANS = ("x_rad", "y_rad")  # their order is a setting
+    BODY = auto()  # forward and starboard of the vessel
+    NORTH_UP = auto()  # north and east of the vessel
+    POLAR = auto()  # range and bearing from the vessel; the bearing's zero is a setting
+    ARRAY = auto()  # north and east of a seabed array's origin
+    SITE = auto()  # north and east on the site
+    UTM = auto()  # northing and easting
+    GEODETIC = auto()  # latitude and longitude in degrees
+    RADIANS = auto()  # the same in radians; their order is a setting
 
 
 @dataclass(frozen=True, slots=True)

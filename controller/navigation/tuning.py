@@ -34,7 +34,7 @@ class Tuning:
     def __init__(self, wander_m2_s5: float, axes: int) -> None:
         self._axes = axes
         self._first = np.log([math.tau / 8, 0.25, 0.2, wander_m2_s5, 1.0])
-        self._low = np.log([math.tau / 20, 0.003, 0.05, wander_m2_s5 / 10, 0.25])
+        self._low = np.log([math.tau / 20, 0.003, 0.05, wander_m2_s5 / 30, 0.25])
         self._high = np.log([math.tau / 3, 10.0, 0.4, wander_m2_s5 * 1e4, 100.0])
         self._information = _PRIOR.copy()
         self._innovations: list[Complexes] = []
