@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from rig.ports import PortUrl, parse_port
+from rig.sensor_blocks import RegisterType
 from rig.types import Count, Positive, Table
 
 __all__ = [
@@ -12,14 +13,12 @@ __all__ = [
     "FeedbackRegisters",
     "FollowTarget",
     "PortUrl",
-    "RegisterType",
     "SetpointRegisters",
     "ThrusterLink",
     "ThrusterRegisters",
 ]
 
 Address = Annotated[Count, Field(le=65_535)]
-RegisterType = Literal["int16", "uint16", "int32", "uint32", "float32"]
 
 
 class ThrusterRegisters(Table):
@@ -110,8 +109,8 @@ class ThrusterLink(Table):
     """Where demands go."""
     watchdog_s: Positive = 1.0
     """The PLC hands the thrusters back to the ship when the heartbeat stands still this long."""
-    word_order: Literal["high_first", "low_first"] = "high_first"
-    """Which half of a 32-bit value is at the lower address."""
+    word_order: Literal["big", "little"] = "big"
+    """Whether a value of several registers has its high or its low word first."""
     demand: DemandRegisters = DemandRegisters()
     feedback: FeedbackRegisters = FeedbackRegisters()
     setpoint: SetpointRegisters = SetpointRegisters()

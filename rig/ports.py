@@ -8,6 +8,8 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
 
+from rig.remote import is_loopback
+
 _SERIAL_OPTIONS = ("baud", "parity", "data_bits", "stop_bits")
 # Each kind's form, and the options that may follow its "?".
 _KINDS = {
@@ -54,10 +56,7 @@ class Port:
 
     @property
     def is_loopback(self) -> bool:
-        try:
-            return self.host == "localhost" or ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return False
+        return is_loopback(self.host)
 
     @property
     def byte_s(self) -> float:
@@ -68,8 +67,7 @@ class Port:
 
 def parse_port(url: str) -> Port:
     """Raise `ValueError`, with the mend, for a URL that is wrong."""
-    kind, _, rest = url.strip().partition(":")
-    kind = kind.lower()
+    kind, _, rest = url.partition(":")
     if kind not in _KINDS:
         forms = ", ".join(form for form, _ in _KINDS.values())
         raise ValueError(f"{url[:60]!r} is not a port; write one of {forms}")
@@ -78,7 +76,7 @@ def parse_port(url: str) -> Port:
     options = _options(query, known)
     if "baud" not in known:
         return Port(kind, **_address(place, form), **options)
-    path = place.removeprefix("//")
+    path = place.strip().removeprefix("//")
     if not path or not path.isprintable() or "://" in path:
         raise ValueError(f"names no serial device; write {form}")
     if "baud" not in options:
@@ -90,7 +88,7 @@ def parse_port(url: str) -> Port:
 
 def _address(place: str, form: str) -> dict[str, Any]:
     try:
-        parts = urlsplit(place.rstrip("/"))
+        parts = urlsplit(place.rstrip("/ "))
         host, number = parts.hostname or "", parts.port
         host.encode("idna")
         sound = host.isprintable() and " " not in host and not (parts.path or parts.username)

@@ -1,0 +1,126 @@
+"""The control loop. It waits for nothing but the clock: links, broker and disk work beside it."""
+
+import asyncio
+import logging
+import math
+from typing import Any
+
+from controller.recorder import RecordedPilot
+from controller.remote import Remote
+from controller.service.journal import Journal
+from controller.service.operation import Script
+from controller.service.outputs import outlet_for
+from controller.service.pace import Pace
+from drivers.clock import Clock
+from drivers.inputs import Inputs
+from drivers.notify import notify
+from drivers.wiring import Buses
+from rig.model import Rig
+
+MISSED_ALERT_S = 10.0  # how long the alert stands after the last missed period
+WATCHDOG_INTERVAL_S = 0.5
+log = logging.getLogger("riserpilot")
+
+
+class Service:
+    """It starts in standby. With `operation`, it carries out the rig's commands and ends."""
+
+    def __init__(
+        self, rig: Rig, pilot: RecordedPilot, *, operation: bool = False, keep: bool = False
+    ) -> None:
+        self.status: dict[str, Any] = {}
+        self.script = Script(rig.operation, pilot) if operation and rig.operation else None
+        self._rig, self._pilot, self._keep = rig, pilot, keep
+        self._clock = clock = Clock(rig.simulation.time_scale)
+        self.pace = Pace(rig, clock)
+        self._buses = Buses(rig, clock)
+        self._inputs = Inputs(rig, self._buses, clock, pilot)
+        self._outlet = outlet_for(rig, pilot, clock, self._buses)
+        self._remote = Remote(rig, pilot, clock.now)
+        self._journal = Journal()
+        self._missed = 0
+        self._missed_t: float | None = None
+        self._fed_t = -math.inf
+
+    async def run(self) -> None:
+        """However it ends, by cancellation or by a crash too, the thrusters are released first."""
+        try:
+            await self.pace.join()
+            async with asyncio.TaskGroup() as tasks:
+                inputs = tasks.create_task(self._inputs.run())
+                remote = tasks.create_task(self._stay_in_touch())
+                try:
+                    await self._inputs.tried()
+                    await self._control_until_over(self.script)
+                    if self._keep:
+                        remote.cancel()
+                        self._slow_down()
+                        remote = tasks.create_task(self._stay_in_touch())
+                        await self._control_until_over(None)
+                finally:
+                    notify("STOPPING=1")
+                    await self._outlet.release()
+                inputs.cancel()
+                remote.cancel()
+        finally:
+            self.pace.close()
+            await self._buses.close()
+
+    async def _control_until_over(self, script: Script | None) -> None:
+        t = await self.pace.next(self.status, self._settled) if self.status else self.pace.begin()
+        while True:
+            self._step(t, script)
+            if script and script.is_over(t):
+                return
+            t = await self.pace.next(self.status, self._settled)
+
+    def _step(self, t: float, script: Script | None) -> None:
+        self._report_missed(t)
+        if script:
+            script.before_step(t)
+        self._remote.before_step(t)
+        output = self._pilot.step(t)
+        self._outlet.post(t, output)
+        for poll in self._inputs.polls:
+            poll.start()
+        if not self.status:
+            notify("READY=1")
+        self.status = status = output.status
+        if script:
+            script.after_step(t, status["mode"])
+        self._remote.publish(status)
+        self._journal.add(status)
+        if t >= self._fed_t + WATCHDOG_INTERVAL_S * self._clock.scale:
+            self._fed_t = t
+            notify(f"WATCHDOG=1\nSTATUS={status['mode']}")
+
+    async def _settled(self) -> None:
+        await self._outlet.wait()
+        for poll in self._inputs.polls:
+            await poll.wait()
+
+    def _report_missed(self, t: float) -> None:
+        missed = self.pace.punctuality.missed
+        if missed > self._missed:
+            self._missed, self._missed_t = missed, t
+            self._pilot.report_condition(t, "period_missed", active=True, detail=f"{missed} in all")
+        elif self._missed_t is not None and t > self._missed_t + MISSED_ALERT_S:
+            self._missed_t = None
+            self._pilot.report_condition(t, "period_missed", active=False)
+
+    def _slow_down(self) -> None:
+        """Go on in real time, so that a person can take over at the console."""
+        log.info("%9.1f  the operation is over; going on in real time", self._clock.now())
+        self.pace.change_scale(1.0)
+        simulation = self._rig.simulation.model_copy(update={"time_scale": 1.0})
+        rig = self._rig.model_copy(update={"simulation": simulation})
+        self._remote = Remote(rig, self._pilot, self._clock.now)
+
+    async def _stay_in_touch(self) -> None:
+        """Control goes on without the broker, even where the fault is in our own client."""
+        while True:
+            try:
+                await self._remote.run()
+            except Exception:
+                log.exception("%9.1f  the MQTT client failed; starting it anew", self._clock.now())
+            await asyncio.sleep(1)

@@ -1,0 +1,208 @@
+"""Carries the pilot's demands to the ship, and the ship's answer back.
+
+The pilot hears of a link only while it is sound. Silence is how it learns of every failure.
+"""
+
+import logging
+import math
+import socket
+from collections import deque
+from contextlib import suppress
+from typing import Protocol
+
+from controller.output import Output
+from controller.recorder import RecordedPilot
+from drivers.channel import Channel, Dialler, LinkError
+from drivers.clock import Clock
+from drivers.errand import Errand
+from drivers.follow_target import encode_target
+from drivers.modbus import Bus
+from drivers.registers import Block, Image, OutOfRangeError
+from drivers.wiring import Buses, link_map, output_link, read_feedback
+from rig.links import ThrusterLink
+from rig.model import Rig
+from rig.ports import parse_port
+
+RELEASE_ATTEMPTS = 3
+log = logging.getLogger("riserpilot")
+
+
+class Outlet(Protocol):
+    def post(self, t: float, output: Output) -> None:
+        """Start to send it, in place of any that still waits."""
+
+    async def wait(self) -> None:
+        """Return when it has been sent and answered, or given up."""
+
+    async def release(self) -> None:
+        """Hand the thrusters back, and send nothing more."""
+
+
+class _Link:
+    """Holds the one newest output, and logs why it cannot be sent."""
+
+    def __init__(self, rig: Rig, link: ThrusterLink, pilot: RecordedPilot, clock: Clock) -> None:
+        self._rig, self._link, self._pilot, self._clock = rig, link, pilot, clock
+        self._port = parse_port(link.port)
+        self._errand = Errand(self._try_to_send)
+        self._newest: tuple[float, Output]
+        self._failures = 0
+        self._trouble = ""
+
+    def post(self, t: float, output: Output) -> None:
+        self._newest = t, output
+        self._errand.start()
+
+    async def wait(self) -> None:
+        await self._errand.wait()
+
+    async def _send(self, t: float, output: Output) -> None:
+        raise NotImplementedError
+
+    async def _try_to_send(self) -> None:
+        try:
+            await self._send(*self._newest)
+        except (LinkError, OutOfRangeError) as error:
+            self._failures += 1
+            if self._failures == 3:  # a lost frame or two is no news
+                self._trouble = str(error)
+                log.warning("%9.1f  thruster link: %s", self._clock.now(), error)
+        else:
+            if self._trouble:
+                log.info("%9.1f  thruster link: is back", self._clock.now())
+            self._failures, self._trouble = 0, ""
+
+
+class ModbusOutlet(_Link):
+    """One write and one read a period. Feedback counts only with a fresh heartbeat in it."""
+
+    def __init__(
+        self, rig: Rig, link: ThrusterLink, pilot: RecordedPilot, clock: Clock, bus: Bus
+    ) -> None:
+        super().__init__(rig, link, pilot, clock)
+        self._bus = bus
+        self._map = link_map(rig, link)
+        self._heartbeat = 0
+        self._unanswered: deque[tuple[int, float]] = deque(maxlen=1000)  # heartbeat, when sent
+        self._echoed_t = -math.inf  # when the last heartbeat that came back was sent
+        self._asking = False
+
+    async def release(self) -> None:
+        await self._errand.cancel()
+        for _ in range(RELEASE_ATTEMPTS if self._asking else 1):
+            self._bus.retry_now()
+            with suppress(LinkError):
+                await self._write(None, math.inf)
+                return
+        if self._asking:
+            log.warning(
+                "%9.1f  no answer to the release; it is left to the watchdog", self._clock.now()
+            )
+
+    async def _send(self, t: float, output: Output) -> None:
+        await self._write(output if output.in_control else None, t + self._rig.control.period_s)
+        feedback = await read_feedback(self._bus, self._port.device, self._map)
+        self._check_echo(feedback.heartbeat)
+        self._pilot.report_thrusters(
+            self._clock.now(),
+            thrust_n=feedback.thrust_n,
+            azimuth_deg=feedback.azimuth_deg,
+            ready=feedback.flags,
+            granted=feedback.switch,
+        )
+
+    async def _write(self, output: Output | None, by_t: float) -> None:
+        self._heartbeat = (self._heartbeat + 1) % 65_536
+        image = self._image(output)
+        self._unanswered.append((self._heartbeat, self._clock.now()))
+        self._asking |= output is not None
+        for span in self._map.writes if output else self._map.release_writes:
+            words = [image.get(address, 0) for address in span]
+            await self._bus.write(self._port.device, span.start, words, by_t=by_t)
+        self._asking = output is not None
+
+    def _image(self, output: Output | None) -> Image:
+        demand = self._map.demand
+        if output is None:
+            return {demand.heartbeat.address: self._heartbeat}
+        thrust_n, azimuth_deg = output.thrust_n or (), output.azimuth_deg or ()
+        image = demand.encode(Block(self._heartbeat, True, output.stop, thrust_n, azimuth_deg))
+        if output.setpoint:
+            image |= self._map.encode_setpoint(output.setpoint)
+        return image
+
+    def _check_echo(self, echo: int) -> None:
+        """A PLC's scan may lag by some periods, but each heartbeat vouches only once."""
+        sent_t = next((t for heartbeat, t in self._unanswered if heartbeat == echo), -math.inf)
+        if sent_t < self._clock.now() - self._link.watchdog_s:
+            raise LinkError("the heartbeat is not echoed")
+        while self._unanswered.popleft()[0] != echo:
+            pass
+        # After such a gap the PLC may have handed back, and no register shows it.
+        lapse_s = self._link.watchdog_s - self._rig.control.period_s / 2
+        if self._asking and sent_t - self._echoed_t > lapse_s:
+            raise LinkError("the heartbeat stood still")
+        self._echoed_t = sent_t
+
+
+class TargetOutlet(_Link):
+    """The follow-target telegram. It has no answer, and to release is to fall silent."""
+
+    def __init__(self, rig: Rig, link: ThrusterLink, pilot: RecordedPilot, clock: Clock) -> None:
+        super().__init__(rig, link, pilot, clock)
+        self._dialler = Dialler(self._port, lambda *_: None, clock)
+        self._channel: Channel | None = None
+        self._sent_t = -math.inf
+
+    async def release(self) -> None:
+        await self._errand.cancel()
+        await self._dialler.close()
+
+    async def _send(self, t: float, output: Output) -> None:
+        channel = await self._dialler.channel()
+        if channel is not self._channel:  # it may be closed at once, as by a bridge that is taken
+            self._channel = channel
+            self._limit_resending(channel)
+            return
+        period_s, settings = self._rig.control.period_s, self._link.follow_target
+        setpoint, vessel = output.setpoint, output.status["vessel"]
+        # Rounded down to whole periods, so that the interval is never longer than stated.
+        if setpoint and t + 0.9 * period_s > self._sent_t + settings.interval_s:
+            if channel.is_busy or self._clock.now() > t + period_s:
+                raise LinkError("the line is too slow")
+            target_m = complex(setpoint.north_m, setpoint.east_m)
+            vessel_m = complex(vessel["north_m"], vessel["east_m"])
+            utc_s = output.status["utc_s"]
+            channel.write(encode_target(settings, self._rig.site, target_m, vessel_m, utc_s))
+            self._sent_t = t
+        self._pilot.report_thrusters(
+            self._clock.now(), thrust_n=None, azimuth_deg=None, ready=None, granted=True
+        )
+
+    def _limit_resending(self, channel: Channel) -> None:
+        """Or a cut cable would go unseen, and old targets would follow when it is mended."""
+        if self._port.kind == "tcp" and hasattr(socket, "TCP_USER_TIMEOUT"):
+            channel.transport.get_extra_info("socket").setsockopt(
+                socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, int(self._link.watchdog_s * 500)
+            )
+
+
+class NoOutlet:
+    """`advisory`: no link is opened."""
+
+    def post(self, t: float, output: Output) -> None:
+        pass
+
+    async def wait(self) -> None:
+        pass
+
+    async def release(self) -> None:
+        pass
+
+
+def outlet_for(rig: Rig, pilot: RecordedPilot, clock: Clock, buses: Buses) -> Outlet:
+    if (link := output_link(rig)) is None:
+        return NoOutlet()
+    if buses.thrusters:
+        return ModbusOutlet(rig, link, pilot, clock, buses.thrusters)
+    return TargetOutlet(rig, link, pilot, clock)

@@ -1,0 +1,235 @@
+"""One opening of a serial device or socket, and why it could not be opened or was lost."""
+
+import asyncio
+import errno
+import ipaddress
+import os
+import socket
+import struct
+import termios
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import serial
+from serial_asyncio_fast import connection_for_serial
+
+from drivers.clock import Clock
+from rig.ports import Port
+
+READ_BYTES = 1024  # at one turn of the event loop, so that a flood cannot hold it up
+MAX_DATAGRAM_BYTES = 4096
+CONNECT_S = 1.0
+_CAUSES = {
+    errno.ENOENT: "no such device",
+    errno.ENODEV: "no such device",
+    errno.ENXIO: "no such device",
+    errno.EACCES: "no permission",
+    errno.EPERM: "no permission",
+    errno.EAGAIN: "in use by another program",
+    errno.EBUSY: "in use by another program",
+    errno.EADDRINUSE: "in use by another program",
+    errno.EADDRNOTAVAIL: "not an address of this machine",
+    errno.ECONNREFUSED: "connection refused",
+    errno.ENOTTY: "not a serial device",
+    errno.EISDIR: "not a serial device",
+    errno.EINVAL: "settings not supported",
+}
+
+
+class LinkError(Exception):
+    """A port or the device behind it failed. The message is the cause, in a few words."""
+
+
+class Backoff:
+    """When to try a port again: soon at first, and never after more than a second."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.retry_t = -1.0
+        self._delay_s = 0.1
+
+    def fail(self, t: float) -> None:
+        self.retry_t = t + self._delay_s
+        self._delay_s = min(2 * self._delay_s, 1.0)
+
+
+class Channel(asyncio.BufferedProtocol, asyncio.Protocol, asyncio.DatagramProtocol):
+    """Hands what arrives to `receive(data, sender)`. `lost` gets the cause when it is over."""
+
+    def __init__(self, receive: Callable[[bytes, str], None]) -> None:
+        self._receive = receive
+        self._buffer = bytearray(READ_BYTES)
+        self._cause = ""
+        self._failure: Exception | None = None
+        self.transport: Any = None
+        self.lost: asyncio.Future[str] = asyncio.get_running_loop().create_future()
+
+    @property
+    def is_open(self) -> bool:
+        return not self.transport.is_closing()
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether earlier bytes still wait to go out."""
+        device = self.transport.get_extra_info("serial")
+        with suppress(OSError):
+            return bool(self.transport.get_write_buffer_size() or (device and device.out_waiting))
+        return True
+
+    def write(self, data: bytes) -> None:
+        if self.is_open:
+            send = getattr(self.transport, "sendto", None) or self.transport.write
+            send(data)
+
+    def abort(self, cause: str) -> None:
+        """Close, and throw away what has not been sent: it would arrive late."""
+        if not self.is_open:
+            return
+        self._cause = cause
+        with suppress(OSError, termios.error):
+            if device := self.transport.get_extra_info("serial"):
+                device.reset_output_buffer()
+            elif peer := self.transport.get_extra_info("socket"):
+                peer.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        self.transport.abort()
+
+    async def close(self) -> None:
+        """Return once the device is free for the next opening."""
+        self.abort("closed")
+        await asyncio.wait([self.lost])
+
+    def get_buffer(self, sizehint: int) -> bytearray:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        self._deliver(bytes(self._buffer[:nbytes]), "")
+
+    def data_received(self, data: bytes) -> None:
+        self._deliver(data, "")
+
+    def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
+        self._deliver(data[:MAX_DATAGRAM_BYTES], f"{addr[0]}:{addr[1]}")
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._failure:
+            self.lost.set_exception(self._failure)
+        elif isinstance(exc, serial.SerialException):
+            self.lost.set_result("unplugged")
+        else:
+            self.lost.set_result(self._cause or (_cause(exc) if exc else "closed by the far end"))
+
+    def _deliver(self, data: bytes, sender: str) -> None:
+        try:
+            self._receive(data, sender)
+        except Exception as error:  # the event loop would only log it, and go on
+            self._failure = error
+            self.abort("")
+
+
+async def open_channel(
+    port: Port, receive: Callable[[bytes, str], None], *, sending: bool = False
+) -> Channel:
+    """Raise `LinkError` if the port cannot be opened. UDP listens, unless it is `sending`."""
+    loop = asyncio.get_running_loop()
+    channel = Channel(receive)
+    try:
+        if port.path:
+            device = await loop.run_in_executor(None, partial(_open_device, port))
+            channel.transport, _ = await connection_for_serial(loop, lambda: channel, device)
+            return channel
+        async with asyncio.timeout(CONNECT_S):
+            if port.kind != "udp":
+                opening: Any = loop.create_connection(lambda: channel, port.host, port.number)
+            elif sending:
+                opening = loop.create_datagram_endpoint(
+                    lambda: channel, remote_addr=(port.host, port.number), allow_broadcast=True
+                )
+            elif _is_multicast(port.host):
+                opening = loop.create_datagram_endpoint(lambda: channel, sock=_join_group(port))
+            else:
+                opening = loop.create_datagram_endpoint(lambda: channel, (port.host, port.number))
+            channel.transport, _ = await opening
+    except (OSError, ValueError, termios.error) as error:
+        raise LinkError(_cause(error)) from None
+    return channel
+
+
+class Dialler:
+    """A channel that is opened again when it is next needed, once the back-off has passed.
+
+    Its owner resets `backoff` when the far end has shown that it works.
+    """
+
+    def __init__(self, port: Port, receive: Callable[[bytes, str], None], clock: Clock) -> None:
+        self.backoff = Backoff()
+        self._port, self._receive, self._clock = port, receive, clock
+        self._channel: Channel | None = None
+        self._cause = ""
+
+    async def channel(self) -> Channel:
+        if self._channel and self._channel.is_open:
+            return self._channel
+        await self.close()
+        if self._clock.now() < self.backoff.retry_t:
+            raise LinkError(self._cause)
+        self.backoff.fail(self._clock.now())
+        try:
+            self._channel = await open_channel(self._port, self._receive, sending=True)
+        except LinkError as error:
+            self._cause = str(error)
+            raise
+        return self._channel
+
+    async def close(self) -> None:
+        if self._channel:
+            await self._channel.close()
+            self._cause, self._channel = self._channel.lost.result(), None
+
+
+def _open_device(port: Port) -> serial.Serial:
+    """Opening also throws away what the device received while nobody listened."""
+    return serial.Serial(
+        port.path,
+        baudrate=port.baud,
+        bytesize=port.data_bits,
+        parity=port.parity[0].upper(),
+        stopbits=port.stop_bits,
+        exclusive=True,  # two readers would each get half of the bytes
+    )
+
+
+def _is_multicast(host: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.IPv4Address(host).is_multicast
+    return False
+
+
+def _join_group(port: Port) -> socket.socket:
+    listener = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    try:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((port.host, port.number))
+        membership = socket.inet_aton(port.host) + socket.inet_aton(port.interface)
+        listener.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+    except OSError:
+        listener.close()
+        raise
+    return listener
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, socket.gaierror):
+        return "unknown host"
+    if isinstance(error, TimeoutError):
+        return "no answer"
+    if isinstance(error, ValueError):
+        return _CAUSES[errno.EINVAL]
+    # pyserial wraps some errors without their number.
+    for link in (error, error.__context__):
+        if link and link.args and isinstance(number := link.args[0], int):
+            return _CAUSES.get(number) or os.strerror(number).lower()
+    return str(error)

@@ -1,0 +1,48 @@
+"""`riserpilot check`."""
+
+import argparse
+import json
+import sys
+
+from rig.errors import JobError
+from riserpilot.cli.options import add_json, add_rig, positive_number
+
+EXAMPLE = "riserpilot check ship.toml --seconds 30"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_rig(parser)
+    parser.add_argument(
+        "--seconds",
+        type=lambda text: 0.0 if text == "0" else positive_number(text),
+        default=8.0,
+        metavar="S",
+        help="how long to listen (default 8); 0 only validates the file and opens no port",
+    )
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    import asyncio
+
+    from configs.rigs import load_rig
+    from drivers.wiring import blaming, check_wiring
+    from riserpilot.check import Report, describe, listen, problems
+
+    rig = load_rig(args.rig)
+    with blaming(args.rig):
+        check_wiring(rig)
+    report: Report = {"sensors": {}, "thruster_link": None}
+    if not args.json:
+        print(f"{args.rig}: the file is sound", flush=True)
+    if args.seconds:
+        print(f"Listening for {args.seconds:g} s...", file=sys.stderr, flush=True)
+        report = asyncio.run(listen(rig, args.seconds))
+    faults = problems(report)
+    if args.json:
+        print(json.dumps({"rig": rig.name, "ok": not faults} | report), flush=True)
+    elif args.seconds:
+        print(describe(report), flush=True)
+    if faults:
+        raise JobError(f"trouble with {', '.join(faults)}")
+    return 0

@@ -1,0 +1,177 @@
+import asyncio
+import struct
+from contextlib import aclosing
+
+import pytest
+from pymodbus.framer import FramerRTU
+from pymodbus.server import ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+from drivers.channel import LinkError
+from drivers.clock import Clock
+from drivers.modbus import Bus
+from rig.ports import parse_port
+from tests.wires import Terminal, free_port, refusing_port, tcp_server, until
+
+PATIENT_S = 30
+
+
+def bus_at(url, timeout_s=PATIENT_S, clock=None):
+    bus = Bus(parse_port(url), timeout_s, clock or Clock())
+    bus.aclose = bus.close
+    return aclosing(bus)
+
+
+def tcp_bus(number, *args, **options):
+    return bus_at(f"modbus-tcp://127.0.0.1:{number}", *args, **options)
+
+
+def rtu_bus(terminal, *args):
+    return bus_at(f"modbus-rtu:{terminal.link}?baud=19200", *args)
+
+
+def with_crc(text):
+    frame = bytes.fromhex(text)
+    return frame + FramerRTU.compute_CRC(frame).to_bytes(2, "big")
+
+
+async def test_it_writes_and_reads_a_pymodbus_server():
+    number = free_port()
+    device = SimDevice(3, [SimData(0, count=10, values=7, datatype=DataType.REGISTERS)])
+    server = ModbusTcpServer(device, address=("127.0.0.1", number))
+    await server.serve_forever(background=True)
+    try:
+        async with tcp_bus(number) as bus:
+            await bus.write(3, 2, [65161, 5])
+            assert await bus.read(3, "holding", 1, 4) == [7, 65161, 5, 7]
+            with pytest.raises(LinkError, match="does not have these registers"):
+                await bus.read(3, "input", 500, 1)
+    finally:
+        await server.shutdown()
+
+
+async def test_a_late_reply_does_not_answer_the_next_read():
+    async def talk(reader, writer):
+        await reader.readexactly(24)
+        writer.write(bytes.fromhex("00 07 00 00 00 05 01 03 02 00 6F"))
+        writer.write(bytes.fromhex("00 08 00 00 00 05 01 03 02 00 DE"))
+        await reader.read()
+
+    async with tcp_server(talk) as number, tcp_bus(number, 0.05) as bus:
+        bus.transaction = 6
+        with pytest.raises(LinkError, match="no answer"):
+            await bus.read(1, "holding", 0, 1)
+        bus.timeout_s = PATIENT_S
+        assert await bus.read(1, "holding", 0, 1) == [222]
+
+
+async def test_transaction_numbers_pass_255_and_wrap_to_0():
+    async def talk(reader, writer):
+        while number := (await reader.readexactly(12))[:2]:
+            writer.write(number + bytes.fromhex("00 00 00 05 01 03 02") + number)
+
+    async with tcp_server(talk) as number, tcp_bus(number) as bus:
+        for last in (254, 65_534):
+            bus.transaction = last
+            answers = [await bus.read(1, "holding", 0, 1) for _ in range(2)]
+            assert answers == [[last + 1], [(last + 2) % 65_536]]
+
+
+async def test_an_unanswered_write_is_sent_once_and_its_connection_reset():
+    heard, ends = [], []
+
+    async def talk(reader, writer):
+        try:
+            while data := await reader.read(100):
+                heard.append(struct.unpack(">H", data[-2:])[0])
+        except ConnectionResetError:  # a reset, unlike a close, discards what is still queued
+            ends.append("reset")
+
+    async with tcp_server(talk) as number, tcp_bus(number, 0.3) as bus:
+        with pytest.raises(LinkError, match="no answer"):
+            await bus.write(1, 0, [111])
+        await until(lambda: ends)
+    assert heard == [111]
+
+
+async def test_a_demand_that_waited_too_long_for_the_line_is_not_sent(tmp_path):
+    clock = Clock()
+    clock.hold_at(0.0)
+    with Terminal(tmp_path / "plc") as line:
+        async with rtu_bus(line, PATIENT_S, clock) as bus:
+            ahead = asyncio.create_task(bus.read(1, "holding", 0, 1))
+            demand = asyncio.create_task(bus.write(1, 0, [111], by_t=0.2))
+            await line.read(8)
+            clock.hold_at(0.3)
+            line.write(bytes.fromhex("01 03 02 00 05 78 47"))
+            assert await ahead == [5]
+            with pytest.raises(LinkError, match="too slow"):
+                await demand
+            assert line.unread() == b""
+
+
+async def test_two_tasks_on_one_rtu_line_get_their_own_replies(tmp_path):
+    with Terminal(tmp_path / "plc") as line:
+        async with rtu_bus(line) as bus:
+            one = asyncio.create_task(bus.read(1, "holding", 0, 1))
+            two = asyncio.create_task(bus.read(1, "holding", 0, 2))
+            assert await line.read(8) == bytes.fromhex("01 03 00 00 00 01 84 0A")
+            await asyncio.sleep(0.02)
+            assert line.unread() == b""  # one request on the line at a time
+            line.write(bytes.fromhex("01 03 02 00 05 78 47"))
+            assert await line.read(8) == bytes.fromhex("01 03 00 00 00 02 C4 0B")
+            for byte in bytes.fromhex("01 03 04 00 06 00 07 5B F0"):  # as a real line brings them
+                line.write(bytes([byte]))
+                await asyncio.sleep(0.001)
+            assert [await one, await two] == [[5], [6, 7]]
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [("01 03 04 00 06 00 07", "wrong length"), ("01 83 02", "does not have these registers")],
+)
+async def test_a_wrong_rtu_reply_is_an_error(tmp_path, reply, cause):
+    with Terminal(tmp_path / "plc") as line:
+        async with rtu_bus(line) as bus:
+            reading = asyncio.create_task(bus.read(1, "holding", 0, 1))
+            await line.read(8)
+            line.write(with_crc(reply))
+            with pytest.raises(LinkError, match=cause):
+                await reading
+
+
+async def test_a_late_rtu_reply_falls_into_the_silence_after_a_timeout(tmp_path):
+    with Terminal(tmp_path / "plc") as line:
+        async with rtu_bus(line, 0.5) as bus:
+            with pytest.raises(LinkError, match="no answer"):
+                await bus.read(1, "holding", 20, 1)
+            bus.timeout_s = PATIENT_S
+            reading = asyncio.create_task(bus.read(1, "holding", 30, 1))
+            await line.read(8)
+            await asyncio.sleep(0)
+            line.write(with_crc("01 03 02 00 14"))
+            await line.read(8)
+            line.write(with_crc("02 03 02 00 63"))  # another device
+            line.write(with_crc("01 03 02 00 1E"))
+            assert await reading == [30]
+
+
+async def test_reconnection_backs_off_to_one_second_and_no_further():
+    clock, attempts = Clock(), []
+
+    async def talk(reader, writer):
+        attempts.append(clock.now())
+
+    async with tcp_server(talk) as number, tcp_bus(number, clock=clock) as bus:
+        for tick in range(64):
+            clock.hold_at(tick / 8)
+            with pytest.raises(LinkError):
+                await bus.read(1, "input", 0, 1)
+    assert attempts == [0, 0.125, 0.375, 0.875, 1.75, 2.75, 3.75, 4.75, 5.75, 6.75, 7.75]
+
+
+async def test_a_refused_connection_is_named():
+    with refusing_port() as number:
+        async with tcp_bus(number) as bus:
+            with pytest.raises(LinkError, match="connection refused"):
+                await bus.read(1, "input", 0, 1)
