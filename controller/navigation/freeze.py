@@ -16,12 +16,14 @@ _SHORTEST_S = 2.5
 class FreezeWatch:
     STATE: ClassVar[tuple[str, ...]] = (
         "frozen", "_value", "_changed_t", "_repeats", "_digit", "_anchor", "_swing", "_turns_t",
+        "_usual_repeats",
     )  # fmt: skip
 
     def __init__(self) -> None:
         self.frozen = False
         self._value: complex | None = None
         self._changed_t, self._repeats = 0.0, 0
+        self._usual_repeats = 0.0
         self._digit = math.inf  # the smallest change seen
         self._anchor = self._swing = 0j
         self._turns_t: deque[float] = deque(maxlen=_TURNS)
@@ -36,7 +38,10 @@ class FreezeWatch:
             return True
         turn_s = (self._changed_t - self._turns_t[0]) / _TURNS
         still_s = t - self._changed_t
-        self.frozen = self._repeats >= 3 and still_s > max(_SHORTEST_S, 4 * turn_s)
+        if self._usual_repeats > 1:  # coarse digits: a lull between waves leaves them still
+            self.frozen = still_s > 10 * turn_s
+            return not self.frozen
+        self.frozen = self._repeats >= 3 and still_s > max(_SHORTEST_S, 3 * turn_s)
         return self._repeats < 2 or still_s < turn_s
 
     def _changed(self, t: float, value: complex) -> None:
@@ -44,6 +49,7 @@ class FreezeWatch:
             self._anchor = value
         else:
             self._digit = min(self._digit, abs(value - self._value))
+        self._usual_repeats += 0.05 * (min(self._repeats, 10) - self._usual_repeats)
         self.frozen, self._value, self._changed_t, self._repeats = False, value, t, 0
         swing = value - self._anchor
         if abs(swing) > 1.9 * self._digit:

@@ -32,8 +32,7 @@ def of_port(t: float, name: str, inlet: Inlet, state: str) -> Trouble:
 
 def _of_loss(t: float, tracker: Tracker, motion: str) -> Trouble:
     if tracker.start_t is not None and t - tracker.used_t > DEAD_RECKONING_S:
-        is_lost = t - tracker.used_t > tracker.lost_s
-        yield f"{motion}_lost" if is_lost else f"{motion}_dead_reckoning", "no usable reference"
+        yield f"{motion}_{'lost' if tracker.is_lost(t) else 'dead_reckoning'}", ""
 
 
 def of_position(t: float, tracker: Tracker) -> Trouble:

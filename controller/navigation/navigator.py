@@ -221,6 +221,8 @@ class Navigator:
         else:
             antenna_m = self._site.to_local(fix.latitude_deg, fix.longitude_deg)
         sigma_m = self._gnss[name].sigma_m(t, fix)
+        if self._pose.heading.is_lost(t):
+            sigma_m = math.hypot(sigma_m, abs(arm_m))
         self._pose.position.add(t, name, min(when, t), antenna_m - arm_m, sigma_m)
 
     def _place_beacon(self, t: float, name: str, when: float, fix: Located) -> None:
@@ -229,7 +231,7 @@ class Navigator:
         sigma_m = max(fix.sigma_m or sensor.sigma_m, _LEAST_FIX_SIGMA_M)
         origin_m, heading_rad = pose.origin_at(when), pose.heading_at(when)
         from_vessel = fix.frame is not Frame.SITE
-        if origin_m is not None and heading_rad is not None:
+        if origin_m is not None and heading_rad is not None and not pose.heading.is_lost(t):
             rotation = cmath.rect(1, heading_rad)
             if from_vessel:
                 position_m *= rotation if fix.frame is Frame.BODY else 1
@@ -239,7 +241,7 @@ class Navigator:
                 top_m = origin_m + self._riser_arm_m * rotation
                 pose.witness.observe(when, top_m, position_m, from_vessel=from_vessel)
         elif from_vessel:
-            return  # from before the vessel's own position was known
+            return  # there is no telling where the vessel was
         self._fixes.append(Fix(name, when, position_m, fix.depth_m, sigma_m))
 
     def _state(self, t: float, name: str, inlet: Inlet) -> str:

@@ -67,7 +67,7 @@ class Pose:
 
     def origin_at(self, t: float) -> complex | None:
         """With its wave motion."""
-        return None if self.position.start_t is None else self.position.filter.total_at(t)
+        return None if self.position.is_lost(t) else self.position.filter.total_at(t)
 
     def arm_m(self, t: float, point_m: tuple[float, float, float]) -> complex | None:
         """Return how far north and east of the origin a point on board was."""

@@ -40,7 +40,7 @@ class Tracker:
         tolerance_m: float,
         lost_s: float,
     ) -> None:
-        self._wander_m2_s5, self.lost_s = wander_m2_s5, lost_s
+        self._wander_m2_s5, self._lost_s = wander_m2_s5, lost_s
         self.filter = WaveFilter(wander_m2_s5, axes)
         self.voter = Voter(reserves, tolerance_m)
         self.start_t: float | None = None
@@ -68,12 +68,17 @@ class Tracker:
         offsets_m = [ref.offset_m for ref in sound if ref.offset_m]
         return sum(offsets_m) / len(offsets_m) if offsets_m else 0j
 
+    def is_lost(self, t: float) -> bool:
+        """Whether it has gone too long without a reference, or has never had one."""
+        return t - self.used_t > self._lost_s
+
     def add(self, t: float, sensor: str, when: float, value_m: complex, sigma_m: float) -> None:
         """Take a reading that was made at `when`."""
         if not self._sums:
             self._first_t = t
         count = 1
-        if mean := self._sums.get(sensor):
+        mean = self._sums.get(sensor)
+        if mean and abs(value_m - mean.value_m) < self.voter.least_jump_m:  # never average one away
             count += mean.readings
             when = mean.t + (when - mean.t) / count
             value_m = mean.value_m + (value_m - mean.value_m) / count
@@ -89,8 +94,11 @@ class Tracker:
     ) -> None:
         """`acceleration_m_s2` is what the known loads give; `model` changes with what they hold."""
         dt, self._t = max(t - self._t, 0.0), t
-        if self.start_t is not None:
-            if t - self.start_t < _YOUNG_S / 3:  # the speed, and so the damping, is not yet known
+        if self.start_t is not None and self._has_given_up(t):
+            # Stay put: dead reckoning would run away.
+            self._start_filter(t, self.position_m, self.filter.variance_m2)
+        elif self.start_t is not None:
+            if self._is_younger(t, _YOUNG_S / 3):  # the speed, and so the damping, is not yet known
                 acceleration_m_s2 = None
             self._push(t, dt, acceleration_m_s2, model)
         if self._sums and self._round_is_due(t):
@@ -118,6 +126,13 @@ class Tracker:
             doubt += _UNKNOWN_THRUST_WANDER * self._wander_m2_s5
         self.filter.push(t, self._known_m_s2, doubt)
 
+    def _is_younger(self, t: float, age_s: float) -> bool:
+        return self.start_t is None or t - self.start_t < age_s
+
+    def _has_given_up(self, t: float) -> bool:
+        """A loss stands for a moment before any fresh start, so that it cannot go unseen."""
+        return t - self.used_t > self._lost_s + 2
+
     def _round_is_due(self, t: float) -> bool:
         if t - self._round_t < _ROUND_S:
             return False
@@ -127,9 +142,7 @@ class Tracker:
     def _round(self, t: float, samples: list[Sample], witness: RiserWitness | None) -> None:
         dt, self._round_t = t - self._round_t, t
         unaided_s = t - self.used_t
-        # The loss stands for a moment before a fresh start, so that it cannot go unseen.
-        is_lost = unaided_s > self.lost_s + 2
-        if self.start_t is None or is_lost or (t - self.start_t < _YOUNG_S and unaided_s > 3.5):
+        if self._has_given_up(t) or (self._is_younger(t, _YOUNG_S) and unaided_s > 3.5):
             self._start(t, samples)
             return
         before_m, before_m_s, _ = self.filter.at(t)
@@ -142,7 +155,7 @@ class Tracker:
             self._fuse(together)
             self.used_t = t
         self._release_offset(t, dt)
-        if t - self.start_t > _YOUNG_S / 3:
+        if not self._is_younger(t, _YOUNG_S / 3):
             after_m, after_m_s, _ = self.filter.at(t)
             self._lag_m += before_m - after_m
             self._lag_m_s += before_m_s - after_m_s
@@ -165,9 +178,12 @@ class Tracker:
             first = min(samples, key=lambda sample: abs(sample.value_m - middle_m))
         else:
             first = min(samples, key=lambda sample: sample.sigma_m)
-        self.filter.start(first.t, first.value_m, first.sigma_m**2)
+        self._start_filter(first.t, first.value_m, first.sigma_m**2 + self.wave_sigma_m**2)
         self.voter.reset()
         self.start_t = self.used_t = t
+
+    def _start_filter(self, t: float, position_m: complex, variance_m2: float) -> None:
+        self.filter.start(t, position_m, variance_m2)
         self._lag_m = self._lag_m_s = self._known_m_s2 = self._carry_m_s2 = self._usual_m_s2 = 0j
         self._model = ""
 

@@ -58,6 +58,7 @@ class Reference:
     jump_m: float = 0.0
     offset_m: complex = 0j  # taken off its readings
     gap_m: complex = 0j  # running difference from the others
+    scatter_m2: float = 0.0  # that difference's noise on each axis
     gaps: deque[tuple[float, complex]] = field(default_factory=lambda: deque(maxlen=_HISTORY))
     evidence: float | None = None  # log-odds that it is the faulty one, where it was a pick
 
@@ -76,6 +77,7 @@ class Voter:
 
     def __init__(self, reserves: dict[str, bool], tolerance_m: float) -> None:
         self._reserves, self._tolerance_m = reserves, tolerance_m
+        self.least_jump_m = 3 * tolerance_m
         self.reset()
 
     def reset(self) -> None:
@@ -115,7 +117,7 @@ class Voter:
         before_m = _residual_m(ref, estimate) if t - ref.heard_t < ALIVE_S else None
         ref.sample, ref.heard_t = sample, t
         ref.residual_m = residual_m = _residual_m(ref, estimate)
-        gate_m = 3 * self._tolerance_m
+        gate_m = self.least_jump_m
         if abs(residual_m) > gate_m or before_m is None or abs(residual_m - before_m) > gate_m:
             variance_m2 = sample.sigma_m**2 * max(estimate.tuning.values[NOISE], 1.0)
             variance_m2 += estimate.predicted_variance_m2(sample.t)
@@ -134,8 +136,12 @@ class Voter:
     def _limit_m(self, ref: Reference, others: list[Reference], estimate: WaveFilter) -> float:
         """How far apart they may lie. Real errors wander, so averaging does not narrow it."""
         sigmas_m = [each.sample.sigma_m for each in (ref, *others) if each.sample]
-        noise = math.sqrt(max(estimate.tuning.values[NOISE], 1.0))
-        return max(self._tolerance_m, 3 * noise * math.hypot(sigmas_m[0], min(sigmas_m[1:])))
+        variance_m2 = sigmas_m[0] ** 2 + min(sigmas_m[1:]) ** 2
+        if self.updates:
+            # They may be noisier than they claim; but that excuses none if those in use are quiet.
+            seen_m2 = self.updates[-1][0].variance * max(estimate.surprise, 1.0)
+            variance_m2 = max(variance_m2, min(ref.scatter_m2 / 1.5, 2 * seen_m2))
+        return max(self._tolerance_m, 3 * math.sqrt(variance_m2))
 
     def _compare(
         self,
@@ -165,6 +171,9 @@ class Voter:
                 ref.gap_m = gap_m
                 if abs(gap_m) > limit_m:
                     _blame(t, ref, Fault.JUMP)
+            if ref.gaps:
+                change_m = min(abs(gap_m - ref.gaps[-1][1]), 2 * limit_m)
+                ref.scatter_m2 += 0.05 * (change_m**2 / 4 - ref.scatter_m2)
             ref.gaps.append((ref.sample.t, gap_m))
             if ref.fault:
                 ref.agreed_rounds = ref.agreed_rounds + 1 if abs(ref.gap_m) < 0.6 * limit_m else 0
@@ -240,6 +249,6 @@ def _residual_m(ref: Reference, estimate: WaveFilter) -> complex:
 
 
 def _blame(t: float, ref: Reference, fault: Fault) -> None:
+    ref.agreed_rounds, ref.jump_m = 0, abs(ref.residual_m)
     if not ref.fault:
-        ref.fault_t = t
-    ref.fault, ref.evidence, ref.agreed_rounds, ref.jump_m = fault, None, 0, abs(ref.residual_m)
+        ref.fault, ref.fault_t, ref.evidence = fault, t, None

@@ -60,7 +60,7 @@ class WaveFilter:
         self._state = [position_m, 0j, 0j, 0j, 0j]  # of the member in use
         self._states = np.tile(np.array(self._state), (MEMBERS, 1))
         wave_m2 = self.tuning.values[HEIGHT] ** 2
-        self.variance_m2 = variance_m2 + wave_m2  # of x, on one axis
+        self.variance_m2 = max(variance_m2, wave_m2)  # of x, on one axis
         covariance = np.diag(
             [self.variance_m2, _START_SPEED_M_S**2, _START_ACCELERATION_M_S2**2, wave_m2, wave_m2]
         )
