@@ -18,13 +18,17 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from controller.thrust.steady import HEADING_FIRST, SteadyAllocator, solve_qp
+from controller.thrust.steady import SteadyAllocator, solve_qp
 from rig.site import wrap_angle
 from rig.types import Floats
 from rig.weather import Load
 
 _IDLE = 0.01  # a thruster with less than this share may turn freely, across a barred sector too
 _TURN_PRICE = 3.0  # how much dearer turning is than changing thrust
+_MEAN_S = 15.0
+_HOMING = (0.1, 0.4)  # azimuths stop, and start, this far from their mean aims; shares of the bias
+_MOST_CUTS = 5
+_BEYOND_REACH = 1.5
 _MET = 2e-4  # a scaled shortfall that is not worth turning for
 
 
@@ -38,9 +42,20 @@ class _Variable(NamedTuple):
     upper: float
 
 
+class _Push(NamedTuple):
+    """A thruster's force along its axis is rest + lead·u, for a demand u from low to high."""
+
+    thruster: int
+    rest: float
+    lead: float
+    low: float
+    high: float
+
+
 class Allocator:
     STATE: ClassVar[tuple[str, ...]] = (
-        "demand", "azimuth_rad", "thrust", "shortfall", "_usable", "_bias",
+        "demand", "azimuth_rad", "thrust", "shortfall", "_usable", "_bias", "_mean_aims",
+        "_homing",
     )  # fmt: skip
 
     def __init__(self, steady: SteadyAllocator, bias_share: float) -> None:
@@ -55,6 +70,8 @@ class Allocator:
         self.shortfall = 0.0  # of the last allocation, as a share of all thrust
         self._usable = (True,) * layout.count
         self._bias = self._bias_share * steady.bias(self._usable)
+        self._mean_aims: list[complex] = []
+        self._homing = True
 
     def start(self, shares: Sequence[float], azimuths_rad: Sequence[float]) -> None:
         """Take over from whatever the thrusters are doing."""
@@ -64,6 +81,7 @@ class Allocator:
         ]
         self.demand = self._within_power(self.thrust)
         self.azimuth_rad = list(azimuths_rad)
+        self._mean_aims, self._homing = [], True
 
     def use(self, usable: tuple[bool, ...], azimuths_rad: Sequence[float]) -> None:
         """Drop or regain thrusters. One that is out is asked for nothing, where it points."""
@@ -89,48 +107,69 @@ class Allocator:
         layout = self._layout
         wanted = layout.scaled(load)
         # Far beyond reach, a force would outweigh the moment by its sheer size.
-        wanted[:2] /= max(math.hypot(wanted[0], wanted[1]) / 1.2, 1)
-        wanted[2] = min(max(wanted[2], -1.2), 1.2)
+        if (size := math.hypot(*wanted.tolist())) > _BEYOND_REACH:
+            turning = min(max(wanted @ layout.turning, -_BEYOND_REACH), _BEYOND_REACH)
+            wanted *= _BEYOND_REACH / size
+            wanted[2] += turning - wanted @ layout.turning
         live = [index for index in range(layout.count) if self._usable[index]]
         if not live:
-            self.shortfall = float(abs(wanted).max())
+            self.shortfall = size
             return
-        aims = [0j] * layout.count
-        if layout.azimuths:
-            aims, _ = self._steady.solve(
-                wanted, self._usable, bias=self._bias, present_rad=self.azimuth_rad
-            )
+        aims, stay = self._aims(wanted, period_s)
         gain = -math.expm1(-period_s / layout.mean_lag_s)
-        along, across, ranges = [], {}, []
-        settled = True
+        along, across, pushes = [], {}, []
         for index in live:
-            aim, allowed = aims[index], True
+            allowed = True
             if layout.slew_rad_s[index]:
-                aim *= cmath.rect(1, -self.azimuth_rad[index])
-                settled &= aim.real > 0 and abs(aim.imag) < 0.6 * self._bias_share
-                allowed, turn = self._turn(index, aim, period_s, gain, measured_rad[index])
+                allowed, turn = self._turn(index, aims[index], period_s, gain, measured_rad[index])
                 if turn:
                     across[index] = turn
             low, high = self._range(index, period_s, allowed=allowed)
             lead = -math.expm1(-period_s / layout.lag_s[index]) / gain
             rest = self.thrust[index] * (1 - lead)
             column = layout.column(index, self.azimuth_rad[index])
-            along.append(
-                _Variable(
-                    column, layout.size[index], aim.real, rest + lead * low, rest + lead * high
-                )
-            )
-            ranges.append((index, rest, lead, low, high))
+            limits = rest + lead * low, rest + lead * high
+            along.append(_Variable(column, layout.size[index], aims[index].real, *limits))
+            pushes.append(_Push(index, rest, lead, low, high))
         # Leave the azimuths alone for as long as thrust alone will do.
-        values = self._solve(along, wanted, ranges) if settled or not across else None
-        if values is None or (across and self.shortfall > _MET):
-            values = self._solve([*along, *across.values()], wanted, ranges)
+        if stay or not across:
+            demand, _ = self._solve(along, wanted, pushes)
+        if across and not (stay and self.shortfall <= _MET):
+            demand, values = self._solve([*along, *across.values()], wanted, pushes)
             for (index, turn), value in zip(across.items(), values[len(along) :], strict=True):
                 value = min(max(value, turn.lower), turn.upper)
                 self.azimuth_rad[index] += value * gain / self.thrust[index]
-        for (index, rest, lead, low, high), value in zip(ranges, values, strict=False):
-            self.demand[index] = min(max((value - rest) / lead, low), high)
-        self.demand = self._within_power(self.demand)
+        self.demand = self._within_power(demand)
+
+    def _aims(self, wanted: Floats, period_s: float) -> tuple[list[complex], bool]:
+        """Return the steady forces, each in its thruster's frame, and whether none need turn.
+
+        While the load only flickers, the azimuths go by its mean, so they do not hunt.
+        """
+        layout = self._layout
+        if not layout.azimuths:
+            return [0j] * layout.count, True
+        aims, _ = self._steady.solve(
+            wanted, self._usable, bias=self._bias, present_rad=self.azimuth_rad
+        )
+        gain = -math.expm1(-period_s / _MEAN_S)
+        self._mean_aims = [
+            mean + gain * (aim - mean)
+            for mean, aim in zip(self._mean_aims or aims, aims, strict=True)
+        ]
+        flicker, astray, means = 0.0, 0.0, {}
+        for index in layout.azimuths:
+            if self._usable[index]:
+                own_frame = cmath.rect(1, -self.azimuth_rad[index])
+                aims[index] *= own_frame
+                means[index] = mean = self._mean_aims[index] * own_frame
+                flicker = max(flicker, abs(aims[index] - mean))
+                astray = max(astray, abs(mean.imag) if mean.real > 0 else abs(mean))
+        if flicker > self._bias_share / 2:
+            self._homing = True
+            return aims, False
+        self._homing = astray > self._bias_share * _HOMING[not self._homing]
+        return [means.get(index, aim) for index, aim in enumerate(aims)], not self._homing
 
     def _turn(
         self, index: int, aim: complex, period_s: float, gain: float, measured_rad: float
@@ -149,7 +188,7 @@ class Allocator:
             to_go = wrap_angle(sector[0] - angle)
         room = ahead if to_go > 0 else back
         crossing = sector is not None or (room < step and abs(to_go) > room + 1e-3)
-        allowed = not crossing and layout.sector_at(index, measured_rad, 0.0) is None
+        allowed = not crossing and not layout.is_barred_between(index, measured_rad, angle)
         thrust = self.thrust[index]
         if sector or (thrust < _IDLE and (crossing or self.demand[index] < _IDLE or to_go)):
             reach = step if crossing and not self.demand[index] else min(step, room)
@@ -176,28 +215,33 @@ class Allocator:
         return (0.0, 0.0) if layout.sector_at(index, self.azimuth_rad[index]) else (low, low)
 
     def _solve(
-        self,
-        variables: list[_Variable],
-        wanted: Floats,
-        ranges: list[tuple[int, float, float, float, float]],
-    ) -> list[float]:
+        self, variables: list[_Variable], wanted: Floats, pushes: list[_Push]
+    ) -> tuple[list[float], list[float]]:
+        """Return the demands and the variables' values. The pushes' variables come first."""
+        layout = self._layout
         table = np.array([(*each[0], *each[1:]) for each in variables]).T.copy()
         matrix, price, aim, lower, upper = table[:3], table[3], table[4], table[5], table[6]
-        weighted = matrix.T * HEADING_FIRST
-        cost = weighted @ matrix + np.diag(price)
-        rows = np.zeros((1 if self._layout.power else 0, len(variables)))
-        if power := self._layout.power:
-            # The cap's tangent at the last demands, which are never far away.
-            room = 1 - self._layout.power_used(self.demand)
-            for at, (index, rest, lead, _, _) in enumerate(ranges):
-                demand = self.demand[index]
-                rows[0, at] = 1.5 * power[index] * math.copysign(abs(demand) ** 0.5, demand) / lead
-                room += rows[0, at] * (rest + lead * demand)
-            lower, upper = np.append(lower, -1e30), np.append(upper, room + 1e-9)
-        solution = solve_qp(cost, -(weighted @ wanted) - price * aim, rows, lower, upper)
+        weighted = matrix.T @ layout.heading_first
+        cost, slope = weighted @ matrix + np.diag(price), -(weighted @ wanted) - price * aim
+        rows, demand = np.zeros((0, len(variables))), self.demand
+        for _ in range(_MOST_CUTS):
+            if layout.power:  # the cap is convex, so its tangents close in on it
+                tangent, room = np.zeros(len(variables)), 1 - layout.power_used(demand)
+                for at, (index, rest, lead, _, _) in enumerate(pushes):
+                    root = math.copysign(math.sqrt(abs(demand[index])), demand[index])
+                    tangent[at] = 1.5 * layout.power[index] * root / lead
+                    room += tangent[at] * (rest + lead * demand[index])
+                rows = np.vstack([rows, tangent])
+                lower, upper = np.append(lower, -1e30), np.append(upper, room + 1e-9)
+            solution = solve_qp(cost, slope, rows, lower, upper)
+            values: list[float] = solution.tolist()
+            demand = [0.0] * layout.count
+            for (index, rest, lead, low, high), value in zip(pushes, values, strict=False):
+                demand[index] = min(max((value - rest) / lead, low), high)
+            if layout.power_used(demand) < 1.0002:
+                break
         self.shortfall = math.hypot(*(matrix @ solution - wanted).tolist())
-        values: list[float] = solution.tolist()
-        return values
+        return demand, values
 
     def _within_power(self, shares: list[float]) -> list[float]:
         scale = max(self._layout.power_used(shares), 1.0) ** (-2 / 3)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rig.site import wrap_angle
 from rig.types import Floats
 from rig.vessel import Vessel
 from rig.weather import Load
@@ -35,6 +36,12 @@ class Layout:
         self.size = [max_n / self.force_n for max_n in self.max_n]
         self.arm_m = float(np.dot(self.size, np.abs(self.position_m)))
         self.mean_lag_s = float(np.dot(self.size, self.lag_s))
+        # What a scaled load does to the heading. A force at the origin turns the hull as well,
+        # unless that is its centre of mass.
+        per_newton = np.linalg.inv(vessel.mass)[2] * [1, 1, self.arm_m]
+        self.turning: Floats = per_newton / per_newton[2]
+        # Weights of a shortfall: one that turns the hull costs far more than a missing force.
+        self.heading_first = np.diag([1e4, 1e4, 0]) + 1e7 * np.outer(self.turning, self.turning)
         # Each thruster's full power as a share of the cap; None where there is no cap.
         cap_w = vessel.power_limit_w
         self.power = [(each.power_w or 0) / cap_w for each in thrusters] if cap_w else None
@@ -68,12 +75,18 @@ class Layout:
             return 0.0
         return float(sum(p * abs(u) ** 1.5 for p, u in zip(self.power, shares, strict=True)))
 
-    def sector_at(
-        self, index: int, azimuth_rad: float, margin_rad: float = SECTOR_MARGIN_RAD
-    ) -> tuple[float, float] | None:
+    def is_barred_between(self, index: int, from_rad: float, to_rad: float) -> bool:
+        """Whether the short way from one azimuth to another touches a barred sector."""
+        half_rad = wrap_angle(to_rad - from_rad) / 2
+        return any(
+            abs(wrap_angle(from_rad + half_rad - start - width / 2)) < abs(half_rad) + width / 2
+            for start, width in self.barred_rad[index]
+        )
+
+    def sector_at(self, index: int, azimuth_rad: float) -> tuple[float, float] | None:
         """Return start and width of the barred sector, with its margin, that holds an azimuth."""
         for start, width in self.barred_rad[index]:
-            start, width = start - margin_rad, width + 2 * margin_rad
+            start, width = start - SECTOR_MARGIN_RAD, width + 2 * SECTOR_MARGIN_RAD
             if 1e-9 < (azimuth_rad - start) % math.tau < width - 1e-9:
                 return start, width
         return None

@@ -4,7 +4,7 @@
 
 A fixed thruster's f_i is one signed share; an azimuth thruster's has two, and its circle is a
 polygon. Barred sectors are not convex: a thruster that lands in one is pinned to an edge and the
-rest are solved again.
+rest are solved again, and the other edge is tried if that leaves the load short.
 """
 
 import cmath
@@ -19,8 +19,9 @@ from rig.site import wrap_angle
 from rig.types import Floats
 from rig.weather import Load
 
-HEADING_FIRST = np.array([1e4, 1e4, 1e7])  # W: a missing moment costs far more than a missing force
-_STRICT = np.full(3, 1e7)
+_STRICT = 1e7 * np.eye(3)
+_MOST_BRANCHES = 32
+_WORTH_CROSSING = 0.02  # a scaled shortfall that justifies crossing a barred sector
 _CARRIED = 1e-4  # the largest scaled shortfall that counts as none
 
 
@@ -68,32 +69,44 @@ class SteadyAllocator:
         *,
         bias: Floats | None = None,
         present_rad: Sequence[float] | None = None,
-        weights: Floats = HEADING_FIRST,
+        weights: Floats | None = None,
         price: Floats | None = None,
     ) -> tuple[list[complex], Floats]:
         """Return the forces for a scaled load, and the scaled load that they give."""
         live = np.array(usable, dtype=float)[self._owner]
         matrix = self._matrix * live
         price = self._size if price is None else price
-        weighted = matrix.T * weights
+        weights = self.layout.heading_first if weights is None else weights
+        weighted = matrix.T @ weights
         cost = weighted @ matrix + np.diag(price)
         slope = -(weighted @ load) if bias is None else -(weighted @ load) - price * bias
-        rows = self._rows
-        upper = np.full(len(live) + len(rows), self._inradius)
+        upper = np.full(len(live) + len(self._rows), self._inradius)
         upper[: len(live)] = 1.0
-        lower = -upper
         free = [i for i in self.layout.azimuths if usable[i] and self.layout.barred_rad[i]]
-        while True:
+        if not free:
+            solution = solve_qp(cost, slope, self._rows, -upper, upper)
+            return self.forces(solution), matrix @ solution
+        best, least = np.zeros(len(live)), math.inf
+        margin = _WORTH_CROSSING if present_rad else _CARRIED / 10
+        branches = [(self._rows, -upper, upper, free, 0.0)]
+        for _ in range(_MOST_BRANCHES):
+            # Depth first. No branch can fall shorter than the one that it came from.
+            if not (branches := [each for each in branches if each[4] < least - margin]):
+                break
+            rows, lower, upper, free, _ = branches.pop()
             solution = solve_qp(cost, slope, rows, lower, upper)
-            forces = self.forces(solution)
-            if not (pin := self._first_barred(forces, free, present_rad)):
-                return forces, matrix @ solution
-            index, edge_rad = pin
-            free.remove(index)
-            rows = rows.copy()
-            along = len(live) + self._face(rows, index, edge_rad)
-            across = along + len(self._normals) // 2
-            lower[along] = lower[across] = upper[across] = 0.0
+            missing = matrix @ solution - load
+            short = math.sqrt(missing @ weights @ missing / weights.diagonal().min())
+            if pin := self._first_barred(self.forces(solution), free, present_rad):
+                index, edges_rad = pin
+                rest = [other for other in free if other != index]
+                for edge_rad in reversed(edges_rad):
+                    branches.append(
+                        (*self._pinned(rows, lower, upper, index, edge_rad), rest, short)
+                    )
+            elif short < least - margin:
+                best, least = solution, short
+        return self.forces(best), matrix @ best
 
     def carries(self, load: Load, usable: Sequence[bool]) -> bool:
         """Whether the usable thrusters can give a load for good, within the power cap."""
@@ -116,7 +129,7 @@ class SteadyAllocator:
         for axis in np.eye(3):
             ways = []
             for sign in (1, -1):
-                weights = np.where(axis, 1e2, 1e7)
+                weights = np.diag(np.where(axis, 1e2, 1e7))
                 forces, given = self.solve(3 * sign * axis, usable, weights=weights)
                 power = self.layout.power_used([abs(force) for force in forces])
                 ways.append(max(float(sign * given @ axis), 0) / max(power, 1) ** (2 / 3))
@@ -183,10 +196,20 @@ class SteadyAllocator:
         rows[row : row + len(normals), self._first[index] + 1] = normals.imag
         return row
 
+    def _pinned(
+        self, rows: Floats, lower: Floats, upper: Floats, index: int, edge_rad: float
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return the constraints with one thruster held to a direction."""
+        rows, lower, upper = rows.copy(), lower.copy(), upper.copy()
+        along = len(self._owner) + self._face(rows, index, edge_rad)
+        across = along + len(self._normals) // 2
+        lower[along] = lower[across] = upper[across] = 0.0
+        return rows, lower, upper
+
     def _first_barred(
         self, forces: list[complex], free: list[int], present_rad: Sequence[float] | None
-    ) -> tuple[int, float] | None:
-        """Return a thruster that pushes into a barred sector, and the edge to pin it to."""
+    ) -> tuple[int, tuple[float, float]] | None:
+        """Return a thruster that pushes into a barred sector, and its edges, the likelier first."""
         for index in free:
             angle = cmath.phase(forces[index])
             if abs(forces[index]) > 1e-6 and (sector := self.layout.sector_at(index, angle)):
@@ -194,7 +217,6 @@ class SteadyAllocator:
                 divide = 0.5
                 if present_rad:  # crossing costs seconds without thrust, so favour this side
                     divide += math.copysign(0.3, wrap_angle(start + width / 2 - present_rad[index]))
-                return index, start if (
-                    angle - start
-                ) % math.tau < divide * width else start + width
+                edges = start, start + width
+                return index, edges if (angle - start) % math.tau < divide * width else edges[::-1]
         return None
