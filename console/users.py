@@ -41,7 +41,7 @@ class User(Table):
 
 
 class _UsersFile(Table):
-    user: dict[Name, User] = {}
+    user: dict[Name, User] = Field(default_factory=dict)
 
 
 def make_user(role: Role, password: str) -> User:

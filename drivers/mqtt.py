@@ -12,6 +12,7 @@ import ssl
 from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
 import aiomqtt
@@ -54,6 +55,27 @@ def _tls_context(ca_file: str | None) -> ssl.SSLContext:
         raise InputError(f"{ca_file}: cannot be read: {error.strerror}") from None
 
 
+class _Client(aiomqtt.Client):
+    """Mends a race in aiomqtt 2.5, which begins to watch a socket one turn of the loop late.
+
+    If the broker dies in that turn, the socket's number is closed, or is another port's by then.
+    """
+
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        def write() -> None:
+            try:
+                client.loop_write()
+            except OSError as error:
+                if not self._disconnected.done():
+                    self._disconnected.set_exception(error)
+
+        def watch() -> None:
+            if sock.fileno() >= 0:
+                self._loop.add_writer(sock.fileno(), write)
+
+        self._loop.call_soon_threadsafe(watch)
+
+
 class Link:
     """One rig's topics. They are named without their root: `status`, `command` and so on.
 
@@ -81,6 +103,7 @@ class Link:
         self._on_change = on_change
         self._outbox: deque[tuple[str, bytes]] = deque(maxlen=MAX_QUEUED_MESSAGES)
         self._posted = asyncio.Event()
+        self._has_spoken_v5 = False
 
     def send(self, topic: str, payload: bytes) -> None:
         if self.up:
@@ -93,8 +116,10 @@ class Link:
             try:
                 await self._connect()
             except* (aiomqtt.MqttError, OSError) as errors:
-                self._outbox.clear()
                 self._become(up=False, trouble=_explain(errors.exceptions[0]))
+            finally:
+                self.up = False
+                self._outbox.clear()
             await asyncio.sleep(RETRY_S)
 
     async def _connect(self) -> None:
@@ -103,12 +128,13 @@ class Link:
             await self._converse(aiomqtt.ProtocolVersion.V5)
         except aiomqtt.MqttError as error:
             refused = isinstance(error, MqttConnectError) and error.rc == _UNSUPPORTED_PROTOCOL
-            if self.up or not (refused or "timed out" in str(error)):
+            # Some older brokers only fall silent; but so does a new one that is just dying.
+            if not refused and (self._has_spoken_v5 or "timed out" not in str(error)):
                 raise
             await self._converse(aiomqtt.ProtocolVersion.V311)
 
     async def _converse(self, protocol: aiomqtt.ProtocolVersion) -> None:
-        async with aiomqtt.Client(
+        async with _Client(
             *self._address,
             username=self._login[0],
             password=self._login[1],
@@ -122,6 +148,7 @@ class Link:
             logger=_QUIET,
         ) as client:
             is_v5 = protocol is aiomqtt.ProtocolVersion.V5
+            self._has_spoken_v5 = is_v5
             options = SubscribeOptions(retainAsPublished=True) if is_v5 else None
             for topic in self._topics:
                 await client.subscribe(topic, options=options)

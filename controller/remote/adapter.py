@@ -4,11 +4,12 @@ import asyncio
 import json
 import math
 import secrets
+import time
 from collections.abc import Callable
 from typing import Any
 
 from controller.remote.desk import CommandDesk
-from controller.remote.protocol import Commanded
+from controller.remote.protocol import Commanded, Now
 from drivers.mqtt import Link
 from rig.model import Rig
 
@@ -22,10 +23,9 @@ class Remote:
     def __init__(self, rig: Rig, pilot: Commanded, clock: Callable[[], float]) -> None:
         self._pilot = pilot
         self._clock = clock
-        self._time_scale = rig.simulation.time_scale
-        self._run = secrets.token_hex(6)
-        self._desk = CommandDesk(pilot, self._reply, run=self._run, time_scale=self._time_scale)
-        self._status_t = self._alerts_t = -math.inf
+        self._desk = CommandDesk(pilot, self._reply, secrets.token_hex(6))
+        self._desk.time_scale = rig.simulation.time_scale
+        self._status_s = self._alerts_s = -math.inf
         self._alerts: list[Any] = []
         self._link = rig.mqtt and Link(
             rig.mqtt,
@@ -41,27 +41,28 @@ class Remote:
         await (self._link.run() if self._link else asyncio.Event().wait())
 
     def before_step(self, t: float) -> None:
-        self._desk.before_step(t)
+        self._desk.before_step(Now(t, time.monotonic()))
+
+    def change_scale(self, time_scale: float) -> None:
+        self._desk.time_scale = time_scale
 
     def publish(self, status: dict[str, Any]) -> None:
         """Call it every period. It never waits."""
-        t = status["t"]
-        self._desk.after_step(t, status["mode"])
-        if not self._link or t < self._status_t + STATUS_INTERVAL_S * self._time_scale:
+        real_s = time.monotonic()
+        self._desk.after_step(status["t"], status["mode"])
+        if real_s < self._status_s + STATUS_INTERVAL_S:
             return
-        self._status_t = t
-        desk = {"station": self._desk.station, "run": self._run, "time_scale": self._time_scale}
-        self._send("status", status | desk)
-        is_due = t >= self._alerts_t + ALERTS_INTERVAL_S * self._time_scale
-        if is_due or status["alerts"] != self._alerts:
-            self._alerts_t, self._alerts = t, status["alerts"]
+        self._status_s = real_s
+        self._send("status", status | self._desk.status())
+        if real_s >= self._alerts_s + ALERTS_INTERVAL_S or status["alerts"] != self._alerts:
+            self._alerts_s, self._alerts = real_s, status["alerts"]
             self._send("alerts", self._alerts)
 
     def _receive(self, topic: str, payload: bytes, retained: bool) -> None:
         if topic == "command":
             self._desk.submit(self._clock(), payload, retained=retained)
         elif not retained:
-            self._desk.heartbeat(self._clock(), payload)
+            self._desk.heartbeat(time.monotonic(), payload)
 
     def _report_link(self) -> None:
         if link := self._link:

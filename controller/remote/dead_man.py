@@ -3,27 +3,24 @@
 import math
 
 from controller.remote.envelope import Envelope
-from controller.remote.protocol import Commanded
+from controller.remote.protocol import Commanded, Now
 from rig.errors import RefusedError
 
 SILENCE_S = 1.0
 
 
 class DeadMan:
-    """`second_s` is how long a person's second lasts on the service's clock."""
-
-    def __init__(self, pilot: Commanded, second_s: float) -> None:
+    def __init__(self, pilot: Commanded) -> None:
         self._pilot = pilot
-        self._silence_s = SILENCE_S * second_s
         self._holder: str | None = None  # who has, or last had, the joystick
-        self._due_t: float | None = None  # when the vessel is to be held; None outside manual
+        self._due_s: float | None = None  # when the vessel is to be held; None outside manual
         self._gripped = False
         self._tripped = False
         self._lifetime_s = 0.0  # how long the holder's updates had left to live on arrival
         self._ended_t = -math.inf
-        self._late_t = -math.inf
+        self._late_s = -math.inf
 
-    def screen(self, t: float, envelope: Envelope) -> None:
+    def screen(self, now: Now, envelope: Envelope, time_scale: float) -> None:
         """Refuse a `manual` that belongs to a spell on the joystick which has ended."""
         if self._gripped:
             return
@@ -34,46 +31,46 @@ class DeadMan:
         # A plain sender does not mark its updates. Its expiry tells when each was sent, and the
         # rest of a stream that came late is as unwanted as its start.
         sent_t = envelope.expires_t - self._lifetime_s
-        if sent_t < self._ended_t - self._silence_s / 2 or t < self._late_t + self._silence_s / 2:
-            self._late_t = t
+        is_late = sent_t < self._ended_t - time_scale * SILENCE_S / 2
+        if is_late or now.real_s < self._late_s + SILENCE_S / 2:
+            self._late_s = now.real_s
             raise RefusedError("late: the joystick was let go; pause a second, then engage again")
 
-    def grip(self, t: float, envelope: Envelope) -> None:
-        self._holder, self._lifetime_s = envelope.station, envelope.expires_t - t
-        self._gripped, self._due_t = True, t + self._silence_s
+    def grip(self, now: Now, envelope: Envelope) -> None:
+        self._holder, self._lifetime_s = envelope.station, envelope.expires_t - now.t
+        self._gripped, self._due_s = True, now.real_s + SILENCE_S
 
     def leave_manual(self, t: float) -> None:
-        self._let_go(t)
-        self._due_t = None
+        if self._gripped:
+            self._ended_t = t
+        self._gripped, self._due_s = False, None
 
     def clear_alert(self, t: float) -> None:
         if self._tripped:
             self._tripped = False
             self._pilot.report_condition(t, "joystick_lost", active=False)
 
-    def hand_over(self, t: float) -> None:
+    def hand_over(self, now: Now) -> None:
         """The next station must not inherit the last one's thrust."""
         if self._gripped:
-            self._hold(t, "the station gave up command")
+            self._hold(now, "the station gave up command")
 
-    def check(self, t: float) -> None:
-        if self._due_t is None or t < self._due_t:
+    def check(self, now: Now) -> None:
+        if self._due_s is None or now.real_s < self._due_s:
             return
         if self._gripped:
             self._tripped = True
-            self._pilot.report_condition(t, "joystick_lost", active=True, detail=self._holder or "")
-        self._hold(t, "the joystick fell silent")
+            self._pilot.report_condition(
+                now.t, "joystick_lost", active=True, detail=self._holder or ""
+            )
+        self._hold(now, "the joystick fell silent")
 
-    def _let_go(self, t: float) -> None:
-        if self._gripped:
-            self._gripped, self._ended_t = False, t
-
-    def _hold(self, t: float, cause: str) -> None:
-        was_gripped = self._gripped
+    def _hold(self, now: Now, cause: str) -> None:
+        t, was_gripped = now.t, self._gripped
         self.leave_manual(t)
         if not self._order(t, {"type": "hold_vessel"}, cause):
             # With no position to hold, take the thrust off and keep trying.
-            self._due_t = t + self._silence_s
+            self._due_s = now.real_s + SILENCE_S
             if was_gripped:
                 self._order(t, {"type": "manual", "surge": 0.0, "sway": 0.0, "yaw": 0.0}, cause)
 

@@ -1,8 +1,4 @@
-"""Judges every command that comes over the wire, and knows which station is in command.
-
-Times are on the service's clock. Spans that concern people or networks are stated in real seconds
-and stretched by `time_scale`.
-"""
+"""Judges every command that comes over the wire, and knows which station is in command."""
 
 import json
 import math
@@ -12,12 +8,14 @@ from typing import Any
 
 from controller.remote.dead_man import DeadMan
 from controller.remote.envelope import DESK_COMMANDS, Envelope, claimed_sender, open_envelope
-from controller.remote.protocol import Commanded
+from controller.remote.protocol import Commanded, Now
 from rig.errors import RefusedError
 
+# In real seconds.
 MAX_LIFETIME_S = 600.0
 HEARTBEAT_TIMEOUT_S = 3.0
 PREVIEW_INTERVAL_S = 0.5
+
 MAX_WAITING = 32  # and as many again for overrides
 MAX_REMEMBERED_IDS = 20_000
 MAX_REMEMBERED_STATIONS = 256
@@ -30,26 +28,19 @@ _KEEP_THE_MODE = {"heading", "acknowledge"}
 class CommandDesk:
     """`run` names this start of the service. `reply` is given the answer to every command."""
 
-    def __init__(
-        self,
-        pilot: Commanded,
-        reply: Callable[[dict[str, Any]], None],
-        *,
-        run: str,
-        time_scale: float = 1.0,
-    ) -> None:
+    def __init__(self, pilot: Commanded, reply: Callable[[dict[str, Any]], None], run: str) -> None:
+        self.time_scale = 1.0
         self.station: str | None = None
         self._pilot = pilot
         self._reply = reply
         self._run = run
-        self._second_s = time_scale
-        self._dead_man = DeadMan(pilot, time_scale)
+        self._dead_man = DeadMan(pilot)
         self._waiting: deque[Envelope] = deque()
         self._seen: OrderedDict[int, None] = OrderedDict()
-        self._heard_t: OrderedDict[str, float] = OrderedDict()
-        self._heartbeat_t: float | None = None  # None while the station in command has shown none
+        self._heard_s: OrderedDict[str, float] = OrderedDict()
+        self._heartbeat_s: float | None = None  # None while the station in command has shown none
         self._console_lost = False
-        self._preview_t = -math.inf
+        self._preview_s = -math.inf
         self._mode = "standby"
 
     def submit(self, t: float, payload: bytes, *, retained: bool = False) -> None:
@@ -67,21 +58,21 @@ class CommandDesk:
         else:
             self._waiting.append(envelope)
 
-    def heartbeat(self, t: float, payload: bytes) -> None:
+    def heartbeat(self, real_s: float, payload: bytes) -> None:
         try:
             station = json.loads(payload[:1000])["station"]
         except (ValueError, LookupError, TypeError, RecursionError):
             return
         if not isinstance(station, str):
             return
-        self._heard_t[station] = t
-        self._heard_t.move_to_end(station)
-        if len(self._heard_t) > MAX_REMEMBERED_STATIONS:
-            self._heard_t.popitem(last=False)
+        self._heard_s[station] = real_s
+        self._heard_s.move_to_end(station)
+        if len(self._heard_s) > MAX_REMEMBERED_STATIONS:
+            self._heard_s.popitem(last=False)
         if station == self.station:
-            self._heartbeat_t = t
+            self._heartbeat_s = real_s
 
-    def before_step(self, t: float) -> None:
+    def before_step(self, now: Now) -> None:
         """Carry out the waiting commands in order, then see who has fallen silent."""
         planned = False
         while self._waiting:
@@ -93,13 +84,13 @@ class CommandDesk:
             try:
                 if must_wait:
                     raise RefusedError("overtaken by an override")
-                verdict = self._carry_out(t, envelope)
+                verdict = self._carry_out(now, envelope)
                 planned |= envelope.kind in _PLANNED or envelope.preview
             except RefusedError as refusal:
                 verdict = _refused(refusal)
-            self._answer(t, envelope, verdict)
-        self._dead_man.check(t)
-        self._watch_heartbeat(t)
+            self._answer(now.t, envelope, verdict)
+        self._dead_man.check(now)
+        self._watch_heartbeat(now)
 
     def after_step(self, t: float, mode: str) -> None:
         """The mode also changes without the desk: by the selector switch, or on a fault."""
@@ -108,6 +99,9 @@ class CommandDesk:
             self._dead_man.leave_manual(t)
         if mode == "standby":
             self._dead_man.clear_alert(t)
+
+    def status(self) -> dict[str, Any]:
+        return {"station": self.station, "run": self._run, "time_scale": self.time_scale}
 
     def _admit(self, t: float, envelope: Envelope, *, retained: bool) -> None:
         key = hash((envelope.station, envelope.id))
@@ -121,9 +115,9 @@ class CommandDesk:
             raise RefusedError("repeated: this id has been used; give each command its own")
         if envelope.run not in (None, self._run):
             raise RefusedError("expired: it was meant for the service before its restart")
-        if envelope.expires_t > t + MAX_LIFETIME_S * self._second_s:
+        if envelope.expires_t > t + MAX_LIFETIME_S * self.time_scale:
             raise RefusedError(
-                f"expires_t is too far ahead: give at most {MAX_LIFETIME_S * self._second_s:g} s "
+                f"expires_t is too far ahead: give at most {MAX_LIFETIME_S * self.time_scale:g} s "
                 f"after the status's t, which is {t:.1f}"
             )
         if len(self._waiting) >= MAX_WAITING * (2 if _is_override(envelope) else 1):
@@ -136,55 +130,57 @@ class CommandDesk:
             for later in list(self._waiting)[1:]
         )
 
-    def _carry_out(self, t: float, envelope: Envelope) -> dict[str, Any]:
-        kind = envelope.kind
+    def _carry_out(self, now: Now, envelope: Envelope) -> dict[str, Any]:
+        t, kind = now.t, envelope.kind
         if t > envelope.expires_t:
             raise RefusedError(f"expired: expires_t is {envelope.expires_t:.1f} and t is {t:.1f}")
         if self.station not in (None, envelope.station) and kind != "take_command":
             raise RefusedError(f"not in command: {self.station} is; take command first")
         if envelope.preview:
-            return self._preview(t, envelope)
+            return self._preview(now, envelope)
         if kind in DESK_COMMANDS:
-            self._give_command(t, envelope.station if kind == "take_command" else None)
+            self._give_command(now, envelope.station if kind == "take_command" else None)
             return {"accepted": True, "reason": ""}
         if kind == "manual":
-            self._dead_man.screen(t, envelope)
+            self._dead_man.screen(now, envelope, self.time_scale)
         reply = self._pilot.command(t, envelope.command)
         if reply.accepted:
-            self._give_command(t, envelope.station)
+            self._give_command(now, envelope.station)
             self._dead_man.clear_alert(t)
             if kind == "manual":
-                self._dead_man.grip(t, envelope)
+                self._dead_man.grip(now, envelope)
             elif kind not in _KEEP_THE_MODE:
                 self._dead_man.leave_manual(t)
         return {"accepted": reply.accepted, "reason": reply.reason}
 
-    def _preview(self, t: float, envelope: Envelope) -> dict[str, Any]:
+    def _preview(self, now: Now, envelope: Envelope) -> dict[str, Any]:
         if envelope.kind in DESK_COMMANDS:
             raise RefusedError(f"{envelope.kind} has no preview")
-        if t < self._preview_t + PREVIEW_INTERVAL_S * self._second_s:
+        if now.real_s < self._preview_s + PREVIEW_INTERVAL_S:
             raise RefusedError(f"busy: previews must be {PREVIEW_INTERVAL_S:g} s apart")
-        self._preview_t = t
-        reply = self._pilot.preview(t, envelope.command)
+        self._preview_s = now.real_s
+        reply = self._pilot.preview(now.t, envelope.command)
         return {"accepted": reply.accepted, "reason": reply.reason, "plan": reply.plan}
 
-    def _give_command(self, t: float, station: str | None) -> None:
+    def _give_command(self, now: Now, station: str | None) -> None:
         if station == self.station:
             return
-        self._dead_man.hand_over(t)
+        self._dead_man.hand_over(now)
         self.station = station
-        heard_t = self._heard_t.get(station or "", -math.inf)
-        self._heartbeat_t = heard_t if t - heard_t < HEARTBEAT_TIMEOUT_S * self._second_s else None
+        heard_s = self._heard_s.get(station or "", -math.inf)
+        self._heartbeat_s = heard_s if now.real_s - heard_s < HEARTBEAT_TIMEOUT_S else None
 
-    def _watch_heartbeat(self, t: float) -> None:
+    def _watch_heartbeat(self, now: Now) -> None:
         lost = (
             self._mode != "standby"
-            and self._heartbeat_t is not None
-            and t - self._heartbeat_t > HEARTBEAT_TIMEOUT_S * self._second_s
+            and self._heartbeat_s is not None
+            and now.real_s - self._heartbeat_s > HEARTBEAT_TIMEOUT_S
         )
         if lost != self._console_lost:
             self._console_lost = lost
-            self._pilot.report_condition(t, "console_lost", active=lost, detail=self.station or "")
+            self._pilot.report_condition(
+                now.t, "console_lost", active=lost, detail=self.station or ""
+            )
 
     def _answer(self, t: float, envelope: Envelope, verdict: dict[str, Any]) -> None:
         sender = {"id": envelope.id, "station": envelope.station, "operator": envelope.operator}

@@ -1,6 +1,13 @@
-"""What the desk needs of the recording pilot."""
+"""What the desk needs of the service: its two clocks, and the recording pilot."""
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
+
+
+class Now(NamedTuple):
+    """A person's second stays a second when the service runs in scaled time."""
+
+    t: float  # the service's clock
+    real_s: float
 
 
 class Verdict(Protocol):

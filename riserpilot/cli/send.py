@@ -53,7 +53,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _command(args: argparse.Namespace) -> dict[str, Any]:
-    from configs.routes import read_route
     from controller.remote.envelope import check_command
 
     try:
@@ -69,6 +68,8 @@ def _command(args: argparse.Namespace) -> dict[str, Any]:
         except ValueError:
             command[key] = text
     if args.route:
+        from configs.routes import read_route
+
         command["waypoints"] = [row.model_dump(exclude_none=True) for row in read_route(args.route)]
     elif command.get("type") == "route" and "waypoints" not in command:
         raise InputError("route needs its waypoints; add --route FILE")

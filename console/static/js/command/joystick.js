@@ -24,6 +24,7 @@ export class Joystick {
     this.#sender = sender;
     this.#redraw = redraw;
     addEventListener("keydown", ({ key }) => key === "Escape" && this.isEnabled && this.#finish());
+    byId("close-joystick").addEventListener("click", () => this.#finish());
   }
 
   get isEnabled() {
@@ -52,7 +53,7 @@ export class Joystick {
     const engaged = this.#spell !== null && mode === "manual";
     show(byId("joystick"), this.isEnabled);
     byId("joystick").classList.toggle("engaged", engaged);
-    setText("joystick-state", engaged ? "in control" : "move it to take over");
+    setText("joystick-state", engaged ? "in control" : "ready");
     // The knobs show the hand; the figures show what the service is acting on.
     for (const axis of Object.keys(CENTRED)) setText(axis, fixed(joystick && 100 * joystick[axis], 0));
   }

@@ -29,7 +29,7 @@ export class Orders {
     this.#sender = sender;
     this.#proposal = proposal;
     this.#onSubmit("move-form", (form) => this.#move(form));
-    this.#onSubmit("route-form", () => this.#runRoute());
+    this.#onSubmit("route-form", (form) => this.#runRoute(form));
     this.#onSubmit("follow-form", (form) => this.#follow(form));
     this.#onSubmit("heading-form", (form) => this.#turn(form));
     byId("choose-route").addEventListener("click", () => byId("route-file").click());
@@ -89,12 +89,13 @@ export class Orders {
     return this.#route;
   }
 
-  #runRoute() {
+  #runRoute(form) {
+    const point = form.elements.point.value;
     const { name, waypoints } = this.#loadedRoute();
     this.#proposal.preview({
       name: "Route",
-      title: `Run ${name.slice(0, 50)}`,
-      command: { type: "route", waypoints },
+      title: `Take the ${point} along ${name.slice(0, 40)}`,
+      command: { type: "route", waypoints, point },
       figures: [["Waypoints", String(waypoints.length)]],
     });
   }

@@ -30,7 +30,7 @@ export class Override {
     this.#guard("hold", commanding, send("Hold bottom", "hold"));
     this.#guard("standby", commanding, send("Release to ship", "standby"));
     this.#guard("enable-joystick", commanding, () => joystick.enable());
-    this.#guard("release-command", commanding, send("Give up command", "release_command"));
+    this.#guard("release-command", commanding, send("Relinquish command", "release_command"));
     this.#guard("take-command", () => null, send("Take command", "take_command"));
     addEventListener("click", ({ target }) => target === this.#armed || this.#arm(null), true);
   }

@@ -9,6 +9,7 @@ const stateName = (state) => capitalised(state.replace("_", " "));
 export function showThrusters({ rig, status }) {
   const reported = new Map(status.thrusters.map((thruster) => [thruster.name, thruster]));
   const update = (row, stated) => updateThruster(row, stated, reported.get(stated.name));
+  byId("thrusters").classList.toggle("many", rig.vessel.thruster.length > 6);
   syncRows(byId("thrusters"), rig.vessel.thruster, ({ name }) => name, createThruster, update);
 }
 

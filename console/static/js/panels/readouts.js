@@ -22,7 +22,7 @@ export function showReadouts({ rig: { watch }, status }) {
   showWatched("off-plan", offPlanM, watch.bottom_warning_m, watch.bottom_alarm_m);
   showWatched("off-setpoint", offSetpointM, watch.vessel_warning_m, watch.vessel_alarm_m);
   setText("to-goal", metres(distance(pointOf(bottom), pointOf(status.goal))));
-  setText("arrival", duration(status.arrival_s));
+  setText("arrival", duration(status.arrival_s || null));
   setText("bottom-speed", fixed(bottom?.speed_m_s, 2));
   setText("bottom-north", metres(bottom?.north_m));
   setText("bottom-east", metres(bottom?.east_m));

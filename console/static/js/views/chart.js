@@ -3,11 +3,11 @@
 import { bearing, fixed, scaleMark } from "../format.js";
 import { bearingOf, radians, roundUp } from "../geometry.js";
 import { colours } from "../palette.js";
-import { DASHED } from "./surface.js";
+import { CHAINED, DASHED } from "./surface.js";
 import { bottomMark, goalMark } from "./symbols.js";
 
 function gridValues(surface, camera) {
-  const stepM = roundUp((3.6 * surface.rem) / camera.scale);
+  const stepM = roundUp((4 * surface.rem) / camera.scale);
   const [low, high] = [camera.toSite([0, surface.height]), camera.toSite([surface.width, 0])];
   return [0, 1].map((axis) => {
     const first = Math.ceil(low[axis] / stepM);
@@ -28,24 +28,24 @@ export function drawGrid(surface, camera) {
   surface.line(lines, { stroke: colours.grid });
 }
 
-export function drawFrame(surface, camera, status) {
+export function drawFrame(surface, camera, { rig, status }) {
   const { width, height, rem } = surface;
   const [norths, easts] = gridValues(surface, camera);
   for (const north of norths) {
     const [, y] = camera.toScreen([north, 0]);
     const clear = y > 7.5 * rem && y < height - 3.4 * rem;
-    if (clear) surface.text(`${scaleMark(north)} N`, [0.4 * rem, y], { backed: true });
+    if (clear) surface.text(`N ${scaleMark(north)}`, [0.4 * rem, y], { backed: true });
   }
   for (const east of easts) {
     const [x] = camera.toScreen([0, east]);
     const clear = x > 2 * rem && x < width - 2 * rem;
-    if (clear) surface.text(`${scaleMark(east)} E`, [x, height - 2.4 * rem], { align: "center", backed: true });
+    if (clear) surface.text(`E ${scaleMark(east)}`, [x, height - 2.4 * rem], { align: "center", backed: true });
   }
   const [x, y] = [width - 1.9 * rem, height - 4 * rem];
   surface.arrow([x, y], [x, y - 1.7 * rem], { stroke: colours.muted, width: 1.5 });
   surface.text("N", [x, y - 2.3 * rem], { align: "center", fill: colours.text });
   drawWeather(surface, status);
-  drawKey(surface);
+  drawKey(surface, rig);
 }
 
 function drawWeather(surface, { wind, current }) {
@@ -68,7 +68,7 @@ function drawWeather(surface, { wind, current }) {
   });
 }
 
-function drawKey(surface) {
+function drawKey(surface, { limits }) {
   const { width, height, rem } = surface;
   const stroke = (style) => (_, [x, y]) => surface.line([[x - 0.7 * rem, y], [x + 0.7 * rem, y]], style);
   const entries = [
@@ -76,8 +76,9 @@ function drawKey(surface) {
     ["Goal", goalMark],
     ["Planned", stroke({ stroke: colours.bottom, width: 2, dash: DASHED })],
     ["Travelled", stroke({ stroke: colours.bottom, width: 2 })],
-    ["Vessel's path", stroke({ stroke: colours.muted, width: 1.5 })],
+    ["Vessel", stroke({ stroke: colours.muted, width: 1.5 })],
   ];
+  if (limits.envelope_m) entries.push(["Envelope", stroke({ stroke: colours.warning, width: 1.5, dash: CHAINED })]);
   surface.box([0, height - 1.7 * rem], width, 1.7 * rem, { fill: colours.panel });
   let x = 1.2 * rem;
   for (const [name, mark] of entries) {

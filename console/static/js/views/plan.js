@@ -4,7 +4,7 @@ import { onSite, pointOf, radians } from "../geometry.js";
 import { colours } from "../palette.js";
 import { Camera } from "./camera.js";
 import { drawFrame, drawGrid } from "./chart.js";
-import { DASHED, DOTTED, Surface } from "./surface.js";
+import { CHAINED, DASHED, DOTTED, Surface } from "./surface.js";
 import { bottomMark, crossMark, goalMark, hullOutline, uncertainty, vehicleMark } from "./symbols.js";
 
 export class PlanView {
@@ -34,7 +34,7 @@ export class PlanView {
     this.#drawPaths(scene);
     if (proposal) this.#drawProposal(scene);
     this.#drawMarks(scene);
-    drawFrame(this.#surface, this.#camera, status);
+    drawFrame(this.#surface, this.#camera, scene);
   }
 
   #line(points, style) {
@@ -59,9 +59,7 @@ export class PlanView {
       this.#surface.text("KEEP OUT", [x, y - (zone.name ? 0.5 * this.#surface.rem : 0)], style);
       this.#surface.text(zone.name, [x, y + 0.5 * this.#surface.rem], style);
     }
-    if (!envelope_m) return;
-    this.#line(envelope_m, { stroke: colours.warning, width: 1.5, dash: [12, 4, 2, 4], closed: true });
-    this.#label("Envelope", envelope_m[0], colours.text);
+    this.#line(envelope_m ?? [], { stroke: colours.warning, width: 1.5, dash: CHAINED, closed: true });
   }
 
   #drawThrust({ rig, status }) {

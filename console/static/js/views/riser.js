@@ -56,9 +56,7 @@ export class RiserView {
     const hull = [[-1.1, -0.55], [1.1, -0.55], [0.8, 0.2], [-0.8, 0.2]];
     const corners = hull.map(([dx, dy]) => [x + dx * rem, surfaceY + dy * rem]);
     surface.line(corners, { fill: colours.hull, stroke: colours.text, closed: true });
-    const y = height - 0.9 * rem;
-    surface.text(ends[0], [x - half, y], { fill: colours.text });
-    surface.text(`±${scaleMark(this.#rangeM)} m`, [x, y], { align: "center" });
-    surface.text(ends[1], [x + half, y], { align: "right", fill: colours.text });
+    const scale = `${ends[0]}  ±${scaleMark(this.#rangeM)} m  ${ends[1]}`;
+    surface.text(scale, [x, height - 0.8 * rem], { align: "center" });
   }
 }

@@ -3,6 +3,7 @@
 import { byId } from "../dom.js";
 import { colours } from "../palette.js";
 
+export const CHAINED = [10, 3, 2, 3];
 export const DASHED = [7, 5];
 export const DOTTED = [2, 4];
 

@@ -48,6 +48,7 @@ export class TargetView {
     const neededM = Math.max(2 * watch.landing_m, 1.1 * offM);
     this.#rangeM = Math.min(steadyRange(this.#rangeM, neededM), roundUp(WIDEST_LANDINGS * watch.landing_m));
     this.#drawRings(middle);
+    this.#drawScales(watch.landing_m);
     if (!this.#centre) return;
     const landing = watch.landing_m * this.#scale;
     if (status.steady) surface.circle(middle, landing, { fill: colours.good, alpha: 0.16 });
@@ -79,14 +80,24 @@ export class TargetView {
     for (const [letter, dx, dy] of [["N", 0, -1], ["E", 1, 0], ["S", 0, 1], ["W", -1, 0]]) {
       surface.text(letter, [x + dx * out, y + dy * out], { align: "center" });
     }
-    const [left, top] = [0.6 * surface.rem, 0.9 * surface.rem];
-    surface.text("Range", [left, top]);
-    surface.text(`${scaleMark(this.#rangeM)} m`, [left, top + surface.rem], { fill: colours.text });
+  }
+
+  #drawScales(landingM) {
+    const { rem, width } = this.#surface;
+    const corners = [
+      ["Range", this.#rangeM, 0.6 * rem, { align: "left", fill: colours.text }],
+      ["Landing", landingM, width - 0.6 * rem, { align: "right", fill: colours.good }],
+    ];
+    for (const [name, radiusM, x, style] of corners) {
+      this.#surface.text(name, [x, 0.9 * rem], { align: style.align });
+      this.#surface.text(`${scaleMark(radiusM)} m`, [x, 1.9 * rem], style);
+    }
   }
 
   #pointAtFarBottom([x, y], bottom, offM) {
     const [north, east] = bottom.map((value, axis) => (value - this.#centre[axis]) / offM);
     const along = (share) => [x + east * share * this.#radius, y - north * share * this.#radius];
-    this.#surface.arrow(along(0.68), along(1), { stroke: colours.bottom, width: 3, head: this.#surface.rem });
+    this.#surface.arrow(along(0.72), along(1), { stroke: colours.bottom, width: 3, head: this.#surface.rem });
+    this.#surface.text("Bottom", along(0.5), { align: "center", fill: colours.bottom, backed: true });
   }
 }
