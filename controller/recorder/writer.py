@@ -99,8 +99,8 @@ class BackgroundWriter:
             self._busy_since = time.monotonic()
             try:
                 self._write(entries)
-                if closing and self._file:
-                    self._file.finish()
+                if closing:
+                    self._finish()
             except Exception as error:  # whatever it is, say so and try again: control goes on
                 self._fail(error)
             self._busy_since = None
@@ -126,10 +126,13 @@ class BackgroundWriter:
         if self._file and unflushed_bytes:
             self._flush(self._file)
 
-    def _begin(self, start: Entry) -> None:
+    def _finish(self) -> None:
         if self._file:
             self._file.finish()
             self._file = None
+
+    def _begin(self, start: Entry) -> None:
+        self._finish()
         self._file = file = self._folder.new_file()
         file.add(*start[:3])
         self._flush(file)
