@@ -1,6 +1,7 @@
 """Legs with their speeds, and the timetable that gets the bottom along them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -47,7 +48,7 @@ class Course:
         speeds_m_s = self.speeds_m_s * fastest_m_s / self.speeds_m_s.max()
         return replace(self, speeds_m_s=speeds_m_s, free=np.ones_like(self.free))
 
-    @property
+    @cached_property
     def lengths_m(self) -> Floats:
         return np.asarray(abs(np.diff(self.points_m)))
 
@@ -65,7 +66,7 @@ class Course:
         if self.free.any() and duration_s > self.duration_s(rounding_s):
             free_s = (self.lengths_m / self.speeds_m_s)[self.free].sum()
             slowing = (duration_s - rounding_s - self.fixed_s) / free_s
-            if self._timetable_s(rounding_s, slowing)[1].sum() > 1e-6:
+            if self.duration_s(rounding_s, slowing) > duration_s + 1e-6:
                 slowing = brentq(lambda x: self.duration_s(rounding_s, x) - duration_s, 1, slowing)
         legs_s, waits_s = self._timetable_s(rounding_s, slowing)
         spans_s = np.column_stack([legs_s, np.append(waits_s, 0.0)]).ravel()
@@ -75,8 +76,20 @@ class Course:
 
     def _timetable_s(self, rounding_s: float, slowing: float) -> tuple[Floats, Floats]:
         """Return the time on each leg, and the polyline's wait at each corner."""
-        legs_m = np.diff(self.points_m)
+        turns_rad, radii_m = self._bends
         speeds_m_s = np.where(self.free, self.speeds_m_s / slowing, self.speeds_m_s)
-        turns_m_s = abs(np.diff(legs_m / abs(legs_m))) * np.sqrt(speeds_m_s[1:] * speeds_m_s[:-1])
+        # On an arc, rounding cuts in by v² W² / 40 R.
+        speeds_m_s = np.minimum(speeds_m_s, np.sqrt(40 * CORNER_M * radii_m) / rounding_s)
+        turns_m_s = 2 * np.sin(abs(turns_rad) / 2) * np.sqrt(speeds_m_s[1:] * speeds_m_s[:-1])
         share = np.interp(CORNER_M / np.maximum(turns_m_s * rounding_s, 1e-9), _CUT, _SHARE)
-        return abs(legs_m) / speeds_m_s, rounding_s * (1 - 2 * share)
+        return self.lengths_m / speeds_m_s, rounding_s * (1 - 2 * share)
+
+    @cached_property
+    def _bends(self) -> tuple[Floats, Floats]:
+        """The turn at each corner, and the radius of the arc that each short leg is part of."""
+        legs_m = np.diff(self.points_m)
+        turns_rad = np.angle(legs_m[1:] / legs_m[:-1])
+        before_rad, after_rad = np.append(0.0, turns_rad), np.append(turns_rad, 0.0)
+        arcs_rad = np.minimum(abs(before_rad), abs(after_rad)) * (before_rad * after_rad > 0)
+        arcs_rad[arcs_rad * self.lengths_m > 10 * CORNER_M] = 0  # corners that stand alone
+        return turns_rad, self.lengths_m / np.maximum(arcs_rad, 1e-12)

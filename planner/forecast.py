@@ -86,8 +86,7 @@ class Forecast:
         return cls(offset_m, room_m, itinerary, Motion.begun(vehicle.t, station_m, 1.0))
 
     def seeing(self, before: Vehicle, after: Vehicle, fix_m: complex, sigma_m: float) -> Self:
-        moved_m = after.across.velocity_m_s * (after.t - before.t)
-        lag_m = self.lag_m + moved_m * after.slope_sine
+        lag_m = self.lag_m + after.lag_since_m(before)
         # What is far beyond the cap is forgotten, or it would have to be unwound first.
         lag_m *= min(1.0, 2 * self.room_m / max(abs(lag_m), 1e-9))
         progress = None

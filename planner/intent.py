@@ -14,6 +14,7 @@ from rig.types import Complexes, Floats
 
 # A shape has a column for each slice end, then these two.
 BOTTOM, TOP, SLOPE, PULL = 0, -3, -2, -1
+_VESSEL_S = 4.0  # no vessel follows anything quicker
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +38,13 @@ class Solver:
     def at_rest(
         self, t: float, bottom_m: complex, water: Water, vehicle_m: complex | None
     ) -> Intent:
-        path = Path.at_rest(self.step_s, t, bottom_m)
-        vehicle = np.array([[vehicle_m or 0j, vehicle_m is not None]], complex)
-        steady = Series(path.earlier_m.first, self.water_row(water)[None])
-        return self.in_water(Intent(path, steady, Series(steady.first, vehicle), 0.0), steady)
+        def since(start_t: float) -> Intent:
+            path = Path.at_rest(self.step_s, start_t, bottom_m)
+            vehicle = np.array([[vehicle_m or 0j, vehicle_m is not None]], complex)
+            steady = Series(path.earlier_m.first, self.water_row(water)[None])
+            return self.in_water(Intent(path, steady, Series(steady.first, vehicle), 0.0), steady)
+
+        return since(t - (self.reach_steps(since(t)) + 2) * self.step_s)  # so it has settled by now
 
     def water_row(self, water: Water) -> Complexes:
         return np.append(self.slices.current_m_s(water), water.drag_factor)
@@ -55,7 +59,10 @@ class Solver:
 
     def smoothing_s(self, intent: Intent) -> float:
         """The more drag there is, the more the recursion amplifies, and the wider the filter."""
-        return max(self.slices.swing_s / 28, intent.creep_s / 30, 1.5 * self.step_s)
+        slices = self.slices
+        # It also rounds off what a move does to the drag, which the vessel would have to follow.
+        own_s = min(max(slices.swing_s / 28, slices.own_creep_s / 50), _VESSEL_S)
+        return max(own_s, slices.swing_s / 45, intent.creep_s / 50, 1.5 * self.step_s)
 
     def fade_steps(self, intent: Intent) -> int:
         """The filter stirs the top this long before the wave must leave it."""

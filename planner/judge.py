@@ -129,8 +129,8 @@ class Judge:
         demands = np.nan_to_num(self._demands(rows), nan=np.inf, posinf=np.inf)
         shares = (demands / allowed).max(axis=1)
         worst = int(shares.argmax())
-        share, peak = float(shares[worst]), demands[worst].max()
-        breach = f"limits.{_KEYS[worst]} ({peak:.3g} needed, {self._true[worst]:g} allowed)"
+        share = float(shares[worst])
+        breach = f"limits.{_KEYS[worst]} of {self._true[worst]:g}"
         if share <= 1:
             on_way_m, at_rest_m, clearances_m = self._floors_m
             outside_m = on_way_m - least_margin_m(self.limits, rows[:, TOP])

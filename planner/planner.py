@@ -15,7 +15,7 @@ from planner.forecast import Forecast, Itinerary
 from planner.intent import BOTTOM, PULL, SLOPE, TOP, Solver
 from planner.judge import Judge, Trial
 from planner.keep_out import Circles
-from planner.search import Search, stopping
+from planner.search import going, stopping
 from planner.surroundings import with_vehicle, with_water
 from planner.vehicle import Vehicle
 from rig.commands import Waypoint
@@ -108,7 +108,7 @@ class Planner:
     def stop(self, t: float) -> None:
         """Come to rest along the present path. This is never refused."""
         self._advance(t)
-        self._accept(stopping(self._judge(t), self._intent))
+        self._accept(t, stopping(self._judge(t), self._intent))
 
     def follow(
         self, t: float, offset_m: complex, waypoints: Sequence[Waypoint] | None = None
@@ -130,7 +130,7 @@ class Planner:
         targets_m = offset_m + (itinerary.points_m if itinerary else np.array([vehicle_m]))
         self._refuse_the_impossible(np.append(rest.intent.path.goal_m, targets_m))
         speed_m_s = max(abs(vehicle.across.velocity_m_s), itinerary.fastest_m_s if itinerary else 0)
-        self._accept(rest)
+        self._accept(t, rest)
         self._follow_rounding_s = follow_rounding_s(judge, rest.intent, speed_m_s)
         self._forecast = Forecast.of(offset_m, hose, itinerary, vehicle)
         self.goal_m = self.arrival_t = None
@@ -204,10 +204,10 @@ class Planner:
     def _adopt(self, trial: Trial) -> None:
         self._intent, self._shape, self._renew_step = trial.intent, trial.shape, trial.renew_step
 
-    def _accept(self, trial: Trial) -> None:
+    def _accept(self, t: float, trial: Trial) -> None:
         self._adopt(trial)
         self._forecast = self.hindrance = None
-        self.goal_m, self.arrival_t = trial.intent.path.goal_m, trial.intent.path.end_t
+        self.goal_m, self.arrival_t = trial.intent.path.goal_m, max(trial.intent.path.end_t, t)
         self.peak_speed_m_s = trial.peak_speed_m_s
 
     def _adopt_safely(self, t: float, trial: Trial) -> None:
@@ -224,10 +224,10 @@ class Planner:
         course = Course.left_of(intent.path, start_t, rest.intent.path.goal_m)
         judge = replace(judge, excused=rest.shape, headroom=max(self._headroom, 0.05))
         try:
-            self._accept(self._search(judge, rest, course, None))
+            self._accept(t, self._search(judge, rest, course, None))
             self.hindrance = f"slowed, to keep {trial.breach}"
         except RefusedError:
-            self._accept(rest)
+            self._accept(t, rest)
             self.hindrance = f"stopped short, to keep {trial.breach}"
 
     def _advance(self, t: float) -> None:
@@ -282,7 +282,7 @@ class Planner:
         speeds_m_s = np.where(free, limit_m_s, speeds_m_s)
         course = Course.of(np.append(rest.intent.path.goal_m, points_m), speeds_m_s, free)
         self._refuse_beyond_hose(t, course.points_m)
-        self._accept(self._search(replace(judge, excused=rest.shape), rest, course, duration_s))
+        self._accept(t, self._search(replace(judge, excused=rest.shape), rest, course, duration_s))
         self.goal_m = complex(points_m[-1])
 
     def _search(self, judge: Judge, rest: Trial, course: Course, duration_s: float | None) -> Trial:
@@ -290,17 +290,14 @@ class Planner:
             return rest
         course = self._circles.around(course)
         self._refuse_the_impossible(course.points_m)
-        if duration_s is None:
-            return Search(judge, rest.intent, course).shortest()
-        course = course.freed(self._rig.limits.vessel_speed_m_s)
-        return Search(judge, rest.intent, course).lasting(duration_s)
+        return going(judge, rest.intent, course, duration_s)
 
     def _refuse_the_impossible(self, corners_m: Complexes) -> None:
         lean_m, angle_rad = self._solver.lean(self._intent.water.rows[-1])
         limits = self._rig.limits
         if math.degrees(angle_rad) > limits.top_angle_deg:
             raise RefusedError(
-                f"the current alone leans the riser's top by {math.degrees(angle_rad):.1f}°, "
+                f"the current alone leans the riser's top by {min(math.degrees(angle_rad), 90):.1f}°, "
                 f"over limits.top_angle_deg ({limits.top_angle_deg:g})"
             )
         refuse_leaving(limits, corners_m, lean_m)

@@ -10,13 +10,14 @@ from rig.errors import RefusedError
 
 _TOLERANCE = 0.005  # of the duration
 _NUDGE_M = 10.0
+_BRISK_M_S = 0.3
 
 
 def stopping(judge: Judge, intent: Intent) -> Trial:
     """Return the quickest stop that keeps the limits, or else the gentlest one."""
     path, t, keep_from = intent.path, judge.start_t(intent), judge.keep_from(intent)
     trials = []
-    for share in (0.0, 0.25, 0.5, 1.0, 2.0, 4.0):
+    for share in (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0):
         easing_s = share * path.rounding_s
         finishing = t + easing_s / 2 >= path.times_s[-1]
         end_t, easing_s = (max(t, path.times_s[-1]), 0.0) if finishing else (t, easing_s)
@@ -31,7 +32,25 @@ def natural_rounding_s(judge: Judge, intent: Intent, distance_m: float) -> float
     """Return about how long a change of speed should take."""
     speed_m_s, rate_m_s2 = judge.limits.vessel_speed_m_s, judge.limits.vessel_acceleration_m_s2
     vessel_s = min(math.sqrt(1.5 * distance_m / rate_m_s2), 1.5 * speed_m_s / rate_m_s2)
-    return max(0.6 * judge.solver.slices.swing_s, 0.7 * intent.creep_s, vessel_s)
+    slices = judge.solver.slices
+    # A short move gathers little speed, and so little drag of its own.
+    own_s = min(slices.own_creep_s, math.sqrt(slices.own_creep_s * distance_m / _BRISK_M_S))
+    return max(0.6 * slices.swing_s, 0.7 * max(intent.creep_s, own_s), vessel_s)
+
+
+def going(judge: Judge, rest: Intent, course: Course, duration_s: float | None) -> Trial:
+    """Add a course to the stop `rest`: at once, or else after the stop, when it is easier."""
+    start_t = judge.start_t(rest)
+    if duration_s is not None:
+        course = course.freed(judge.limits.vessel_speed_m_s)
+        return _Search(judge, rest, course, start_t).lasting(duration_s)
+    for later_t in (rest.path.end_t, judge.solver.settled_step(rest) * judge.solver.step_s):
+        if later_t > start_t:
+            try:
+                return _Search(judge, rest, course, start_t).shortest()
+            except RefusedError:
+                start_t = later_t
+    return _Search(judge, rest, course, start_t).shortest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +60,17 @@ class _Found:
     rounding_s: float
 
 
-class Search:
-    """Varies a course's duration and its rounding. `rest` is the stop that it is added to."""
+class _Search:
+    """Varies a course's duration and its rounding."""
 
-    def __init__(self, judge: Judge, rest: Intent, course: Course) -> None:
-        self._judge, self._rest, self._course = judge, rest, course
+    def __init__(self, judge: Judge, rest: Intent, course: Course, start_t: float) -> None:
+        self._judge, self._rest, self._course, self._start_t = judge, rest, course, start_t
         # Any sharper, and the filter would take away drag that matters. A nudge has little drag.
         distance_m = float(course.lengths_m.sum())
-        widths = 4 + 6 * min(distance_m / _NUDGE_M, 1)
-        self._sharpest_s = widths * judge.solver.smoothing_s(rest)
+        size, solver = min(distance_m / _NUDGE_M, 1), judge.solver
+        self._sharpest_s = max(
+            (4 + 8 * size) * solver.smoothing_s(rest), 6 * size * solver.slices.bend_s
+        )
         natural_s = natural_rounding_s(judge, rest, distance_m)
         self._natural_s = max(natural_s, self._sharpest_s)
 
@@ -58,10 +79,13 @@ class Search:
 
     def lasting(self, duration_s: float) -> Trial:
         """Refuse a duration that is too short, and name one that has been tried and fits."""
-        usual_s = min(0.45 * duration_s, 2 * self._natural_s)
-        first = self._try(duration_s, usual_s)
-        if first and first.trial.fits:
-            return first.trial
+        usual_s = max(min(0.45 * duration_s, 2 * self._natural_s), self._sharpest_s)
+        usual_s = min(usual_s, 0.8 * duration_s)
+        breach = "limits.vessel_speed_m_s"
+        if duration_s >= self._course.duration_s(usual_s):
+            if (first := self._run(duration_s, usual_s).trial).fits:
+                return first
+            breach = first.breach
         best = self._shortest()
         if found := self._like(best, duration_s):
             return found.trial
@@ -70,8 +94,6 @@ class Search:
             if self._like(best, enough_s):
                 break
             enough_s = math.ceil(enough_s * 1.02)
-        broken = first or self._try(duration_s, self._sharpest_s)
-        breach = broken.trial.breach if broken else best.trial.breach.partition(" (")[0]
         raise RefusedError(
             f"a duration of {duration_s:g} s would break {breach}; "
             f"the shortest that would do is {enough_s} s"
@@ -93,24 +115,25 @@ class Search:
         return self._run(duration_s, rounding_s)
 
     def _run(self, duration_s: float, rounding_s: float) -> _Found:
-        start_t = self._judge.start_t(self._rest)
-        path = self._course.path(self._rest.path, start_t, duration_s, rounding_s)
+        path = self._course.path(self._rest.path, self._start_t, duration_s, rounding_s)
         trial = self._judge.trial(replace(self._rest, path=path), whole=True)
         return _Found(trial, duration_s, rounding_s)
 
     def _shortest(self) -> _Found:
         """The riser's resonances give the duration several minima, so look widely at first."""
         best = self._first_fit()
-        for factors in ((0.4, 0.7, 1.35, 1.8, 2.5), (0.87, 1.15), (0.8, 0.94, 1.06, 1.25)):
-            roundings_s = {max(factor * best.rounding_s, self._sharpest_s) for factor in factors}
-            rivals = [
-                self._rival(best, each_s) for each_s in sorted(roundings_s - {best.rounding_s})
-            ]
-            if fitting := [rival for rival in rivals if rival and rival.trial.fits]:
-                best = self._quickest(min(fitting, key=self._promise_s))
-            elif len(factors) == 2:
+        best = self._bettered(best, (0.4, 0.7, 1.35, 1.8, 2.5))
+        for _ in range(4):
+            former, best = best, self._bettered(best, (0.85, 1.18))
+            if best is former:
                 break
         return best
+
+    def _bettered(self, best: _Found, factors: tuple[float, ...]) -> _Found:
+        roundings_s = {max(factor * best.rounding_s, self._sharpest_s) for factor in factors}
+        rivals = [self._rival(best, each_s) for each_s in sorted(roundings_s - {best.rounding_s})]
+        fitting = [rival for rival in rivals if rival and rival.trial.fits]
+        return self._quickest(min(fitting, key=self._promise_s)) if fitting else best
 
     def _promise_s(self, found: _Found) -> float:
         least_s = self._course.duration_s(found.rounding_s)

@@ -22,7 +22,7 @@ from rig.site import Water
 from rig.string import HangingString
 from rig.types import Complexes, Floats
 
-SLICES = 24
+SLICES = 30
 _PARTS = 16  # integration points in a slice
 _SHORTEST_STEP_S = 0.25
 _USUAL_FLOW_M_S = 0.2
@@ -71,7 +71,9 @@ class Slices:
         self._tension_n = np.diff(self.heights_m) / self._compliance_m_n
         self._top_tension_n = float(string.joint_tensions_n[-1])
 
-        shares = np.array([np.interp(-limp_m_n, -self._above_m_n, end) for end in np.eye(count + 1)])
+        shares = np.array(
+            [np.interp(-limp_m_n, -self._above_m_n, end) for end in np.eye(count + 1)]
+        )
         parts_kg = shares * np.append(length_m * string.mass_kg_m[segment], string.end_mass_kg)
         parts_kg_m = shares * np.append(length_m * string.drag_kg_m2[segment], string.end_drag_kg_m)
         self._depths_m = string.length_m - np.append(middle_m, 0.0)
@@ -85,13 +87,17 @@ class Slices:
         self._stiff_m_n = self._drag_shares @ (held_m_n - limp_m_n)
         self._clamp_s2 = parts_kg @ (held_m_n - pinned_m_n)
 
+        bend_s = math.tau * math.sqrt(parts_kg.sum(axis=0) @ abs(pinned_m_n - limp_m_n))
+        self.bend_s = bend_s * min(1.2 * bend_s / string.travel_time_s, 1)
+        """Motion must be slow against this, or a short, stiff pipe outruns the correction."""
         self.travel_time_s = string.travel_time_s
         self.swing_s = math.tau * math.sqrt(self._mass_kg @ self._above_m_n)
         """Dunkerley's estimate of the longest period."""
+        self.own_creep_s = self.creep_s(np.full(count + 1, _USUAL_FLOW_M_S), 1.0)
+        """The creep that a move itself brings."""
         # A step below a slice's travel time would make the recursion unstable.
         slowest_s = float(np.diff(np.interp(self.heights_m, fine_m, fine_s)).max())
-        creep_s = self.creep_s(np.full(count + 1, _USUAL_FLOW_M_S), 1.0)
-        self.step_s = max(slowest_s, max(self.swing_s, creep_s) / 100, _SHORTEST_STEP_S)
+        self.step_s = max(slowest_s, self.swing_s / 100, self.own_creep_s / 300, _SHORTEST_STEP_S)
 
     def current_m_s(self, water: Water) -> Complexes:
         """Return, for each slice end, the uniform current that has the profile's drag."""

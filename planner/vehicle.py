@@ -124,6 +124,14 @@ class Vehicle:
     def is_lost(self, t: float) -> bool:
         return t - self.t > max(LOST_AFTER_S, 5 * self.interval_s)
 
+    def lag_since_m(self, before: "Vehicle") -> complex:
+        """Return ∫ P' sin θ dt, from the height gained, so that the noise does not add up."""
+        if self.upwards is None or before.upwards is None:
+            return 0j
+        climb_m = (self.upwards.calm.position_m - before.upwards.calm.position_m).real
+        speed_m_s = math.hypot(abs(self.across.calm.velocity_m_s), abs(self.upwards.velocity_m_s))
+        return climb_m * self.across.velocity_m_s / max(speed_m_s, 1e-3)
+
     @property
     def slope_sine(self) -> float:
         """Positive uphill, and zero at rest."""

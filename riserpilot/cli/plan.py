@@ -1,0 +1,92 @@
+"""`riserpilot plan`: the top's path for a move or a route."""
+
+import argparse
+import json
+import re
+from pathlib import Path
+
+from riserpilot.cli.options import add_json, add_rig, positive_number
+
+EXAMPLE = """riserpilot plan reentry --to 24,-18 --csv move.csv --plot move.png
+riserpilot plan mining --route lanes.csv --csv lanes_top.csv"""
+
+COLUMNS = ("t_s", "top_north_m", "top_east_m", "bottom_north_m", "bottom_east_m")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # argparse would take "-30,0" for an option, and has no public way to say otherwise.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    add_rig(parser)
+    goal = parser.add_mutually_exclusive_group(required=True)
+    goal.add_argument(
+        "--to", type=_position, metavar="N,E", help="the bottom's goal, metres north and east"
+    )
+    goal.add_argument("--route", type=Path, metavar="FILE", help="a route file for the bottom")
+    parser.add_argument(
+        "--duration",
+        type=positive_number,
+        metavar="S",
+        help="seconds that the bottom takes (default: the shortest within [limits])",
+    )
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write both paths here")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the plan here")
+    add_json(parser)
+
+
+def _position(text: str) -> tuple[float, float]:
+    from rig.types import SITE_RADIUS_M
+
+    try:
+        north_m, east_m = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not two numbers; give metres north and east, such as 30,-10"
+        ) from None
+    if not (abs(north_m) <= SITE_RADIUS_M and abs(east_m) <= SITE_RADIUS_M):
+        raise argparse.ArgumentTypeError(f"{text!r} is not within {SITE_RADIUS_M:g} m of the site")
+    return north_m, east_m
+
+
+def run(args: argparse.Namespace) -> int:
+    import numpy as np
+
+    from configs.output import write_csv
+    from configs.rigs import load_rig
+    from configs.routes import read_route
+    from rig.commands import Waypoint
+    from riserpilot.planning import plan
+
+    rig = load_rig(args.rig)
+    if args.route:
+        waypoints = read_route(args.route)
+    else:
+        waypoints = (Waypoint(north_m=args.to[0], east_m=args.to[1]),)
+    result = plan(rig, waypoints, args.duration)
+    if args.plot:
+        from riserpilot.figures import save_figure
+        from riserpilot.plan_plot import draw_plan
+
+        save_figure(draw_plan(rig, result), args.plot)
+    if args.csv:
+        top_m, bottom_m = result.top_m, result.bottom_m
+        table = np.column_stack(
+            [result.times_s, top_m.real, top_m.imag, bottom_m.real, bottom_m.imag]
+        )
+        # Enough digits for a reader to take the acceleration from the rows; adding 0 drops "-0".
+        write_csv(args.csv, COLUMNS, (table.round(8) + 0.0).tolist())
+
+    summary, limits = result.summary(), rig.limits
+    if args.json:
+        print(json.dumps({key: round(value, 6) for key, value in summary.items()}))
+        return 0
+    print(
+        f"The bottom sets off after {summary['lead_s']:.0f} s and takes "
+        f"{summary['duration_s']:.0f} s. The plan ends at rest after {summary['total_s']:.0f} s."
+    )
+    for name, key, limit, unit in (
+        ("speed", "peak_speed_m_s", limits.vessel_speed_m_s, " m/s"),
+        ("acceleration", "peak_acceleration_m_s2", limits.vessel_acceleration_m_s2, " m/s²"),
+        ("angle", "peak_top_angle_deg", limits.top_angle_deg, "°"),
+    ):
+        print(f"Top {name:<12}  {summary[key]:.3g} of {limit:g}{unit}")
+    return 0
