@@ -160,7 +160,7 @@ class MoorDynRiser:
 
     def _stable_step_s(self) -> float:
         """With a longer step MoorDyn gives finite nonsense, and no error."""
-        steps_s = []
+        steps_s: list[float] = []
         for (segment, _, _), count in zip(self._lines, self._counts, strict=True):
             piece_m, mass_kg_m = segment.length_m / count, segment.mass_kg_m
             steps_s.append(0.7 * piece_m / math.sqrt(self._axial_n / mass_kg_m))
