@@ -25,11 +25,12 @@ SHIFT_WANDER_M = 0.1
 # Errors that shake the model, and how long they last.
 TOP_ERROR_S = 10.0
 DRAG_ERROR = 0.02
+WAVE_DRAG_ERROR = 0.3  # of the drag that the waves add
 DRAG_ERROR_S = 10.0
 
 
 def first_belief(
-    dynamics: Dynamics, drive: Drive, weights: Floats, position_m: complex, shaking_m2_s2: Floats
+    dynamics: Dynamics, drive: Drive, weights: Floats, position_m: complex, stirring_m2_s2: Floats
 ) -> tuple[Floats, Floats]:
     """Return state and covariance for a riser that the current holds at a first fix.
 
@@ -45,14 +46,14 @@ def first_belief(
 
     # Quadratic drag has no slope in still water, so the search starts with a softened one.
     for softening_m_s in 0.3 * 0.7 ** np.arange(30):
-        drag = dynamics.drag(state, velocity_m_s, shaking_m2_s2)
-        soft = dynamics.drag(state, velocity_m_s, shaking_m2_s2 + softening_m_s**2)
+        drag = dynamics.drag(state, velocity_m_s, stirring_m2_s2)
+        soft = dynamics.drag(state, velocity_m_s, stirring_m2_s2 + softening_m_s**2)
         slope = _by_current(dynamics, state, soft, flexibility_m_n[None])
         miss_m = offset_m - flexibility_m_n @ drag.force_n
         step = np.linalg.lstsq(slope, [miss_m.real, miss_m.imag])[0].view(complex)
         pairs[dynamics.currents] += step * min(1.0, 0.3 / max(abs(step).max(), 1e-12))
 
-    drag = dynamics.drag(state, velocity_m_s, shaking_m2_s2)
+    drag = dynamics.drag(state, velocity_m_s, stirring_m2_s2)
     modal_m_n = model.shapes.T / model.frequency_rad_s[:, None] ** 2
     pairs[dynamics.modes] = (
         model.participation * drive.top_m
@@ -103,7 +104,10 @@ def modal_noise(dynamics: Dynamics, drag: Drag, top_sigma_m: float) -> Floats:
     model = dynamics.model
     from_top = model.frequency_rad_s**2 * model.participation * top_sigma_m
     shapes = dynamics.current_shapes
-    from_drag = model.shapes.T @ (shapes * (DRAG_ERROR * abs(drag.force_n))[:, None])
+    shapes = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
+    from_waves = 1 - abs(drag.flow_m_s) / drag.speed_m_s
+    error_n = (DRAG_ERROR + WAVE_DRAG_ERROR * from_waves) * abs(drag.force_n)
+    from_drag = model.shapes.T @ (shapes * error_n[:, None])
     density = 2 * TOP_ERROR_S * np.outer(from_top, from_top)
     density += 2 * DRAG_ERROR_S * from_drag @ from_drag.T
     return np.kron(density, np.eye(2))

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.riser.modal import ModalModel
+from controller.riser.waves import Sea
 from rig.site import Water
 from rig.types import Complexes, Floats
 
@@ -86,10 +87,10 @@ class Dynamics:
     def current_m_s(self, state: Floats) -> Complexes:
         return self.prior_current_m_s + self.current_shapes @ self.pairs(state)[self.currents]
 
-    def drag(self, state: Floats, velocity_m_s: Complexes, shaking_m2_s2: Floats) -> Drag:
+    def drag(self, state: Floats, velocity_m_s: Complexes, stirring_m2_s2: Floats) -> Drag:
         """Return the drag for nodal velocities; they may have a row for each of many times."""
         flow = self.current_m_s(state) - velocity_m_s
-        speed = np.sqrt(flow.real**2 + flow.imag**2 + shaking_m2_s2)
+        speed = np.sqrt(flow.real**2 + flow.imag**2 + stirring_m2_s2)
         return Drag(flow, speed, flow * (speed * (math.exp(state[DRAG]) * self.model.drag_kg_m)))
 
     def velocity_m_s(self, state: Floats, top_m_s: complex) -> Complexes:
@@ -117,7 +118,7 @@ class Dynamics:
         return slopes
 
     def advance(
-        self, state: Floats, start: Drive, end: Drive, shaking_m2_s2: Floats
+        self, state: Floats, start: Drive, end: Drive, sea: Sea
     ) -> tuple[Floats, Floats, Floats]:
         """Take one linearly implicit midpoint step; the drag on a light wire is stiff.
 
@@ -127,10 +128,12 @@ class Dynamics:
         n2, h = 2 * model.order, end.t - start.t
         top_m = (start.top_m + end.top_m) / 2
         velocity_m_s = self.velocity_m_s(state, (start.top_m_s + end.top_m_s) / 2)
-        drag = self.drag(state, velocity_m_s, shaking_m2_s2)
+        drag = self.drag(state, velocity_m_s, sea.stirring_m2_s2)
+        gust_n = sea.gust_m2_s2 * (math.exp(state[DRAG]) * model.drag_kg_m)
         modal_drag = drag.force_n @ model.shapes
         stretch = pairs[self.modes] + h / 2 * pairs[self.rates] - model.participation * top_m
         force = modal_drag + model.shapes[0] * end.end_force_n - self._squares * stretch
+        force += gust_n @ model.shapes  # too rough to learn the drag factor from
         by_flow = (self._flow_pairs @ self.drag_slopes(state, drag)).reshape(model.order, -1, 2, 2)
         by_flow = by_flow.transpose(0, 2, 1, 3).reshape(n2, -1)
 

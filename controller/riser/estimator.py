@@ -14,14 +14,13 @@ from controller.navigation.state import CurrentSample, Fix
 from controller.riser import beliefs
 from controller.riser.beacon import LONGEST_RUN_S, Beacon, Verdict
 from controller.riser.dynamics import DRAG, Drag, Drive, Dynamics
-from controller.riser.waves import SHAKE_DRAG, Shake, shake
+from controller.riser.waves import Sea, Shaking
 from rig.model import Rig
 from rig.site import Water
 from rig.types import Complexes, Floats
 
 HISTORY_S = 30.0
-SURROUNDINGS_S = 5.0  # between updates of the wave shaking and the model's noise
-LEAST_FLOW_M_S = 0.01  # skin friction: drag never loses all its slope
+NOISE_UPDATE_S = 5.0
 CALM_SURPRISE = 4.0  # exceeded by chance one time in fifty
 MOST_UNREST = 100.0
 FIXES_TO_TRUST = 3
@@ -43,6 +42,7 @@ class Epoch:
     """The belief at one step, with all the evidence that belongs to that step."""
 
     drive: Drive
+    sea: Sea  # on the way to this step
     state: Floats
     covariance: Floats
     observations: tuple[Observation, ...] = ()
@@ -54,6 +54,7 @@ class Epoch:
         covariance = self.covariance - gain @ shared.T
         return Epoch(
             self.drive,
+            self.sea,
             beliefs.within_reason(self.state + gain @ (observation.value - rows @ self.state)),
             (covariance + covariance.T) / 2,
             (*self.observations, observation),
@@ -65,8 +66,10 @@ class Estimate:
     """The riser at the latest step. Arrays run from the bottom up and leave out the top."""
 
     drive: Drive
+    sea: Sea  # on the way to this step
     state: Floats
     shape_m: Complexes
+    flow_m_s: Complexes
     bottom_m_s: complex
     sigma_m: float  # of the bottom, on each axis
     top_force_n: complex  # on the vessel
@@ -86,12 +89,11 @@ class RiserEstimator:
         "fixes",
         "_jumped",
         "_metered_t",
-        "shaking_m2_s2",
         "_epochs",
-        "_shake",
+        "_shaking",
         "_modal_noise",
         "_unrest",
-        "_surroundings_t",
+        "_noise_t",
     )
 
     def __init__(self, rig: Rig, dynamics: Dynamics) -> None:
@@ -110,12 +112,11 @@ class RiserEstimator:
         self.fixes = 0  # accepted since the filter started
         self._jumped = ""
         self._metered_t: dict[int, float] = {}
-        self.shaking_m2_s2 = np.full(len(model.depth_m), LEAST_FLOW_M_S**2)
         self._epochs: list[Epoch] = []
-        self._shake = Shake(np.zeros(len(model.depth_m)), np.zeros(len(model.depth_m)))
+        self._shaking = Shaking(model.mesh)
         self._modal_noise = np.zeros((2 * model.order,) * 2)
         self._unrest = 1.0
-        self._surroundings_t: float | None = None
+        self._noise_t: float | None = None
 
     @property
     def fixed_t(self) -> float | None:
@@ -129,10 +130,12 @@ class RiserEstimator:
         current_m_s = self._dynamics.current_m_s(state)
         return Water(self._model.depth_m[::-1], current_m_s[::-1], math.exp(state[DRAG]))
 
-    def advance(self, drive: Drive, top_sigma_m: float, wave_sigma_m: float) -> bool:
+    def advance(self, drive: Drive, top_sigma_m: float, wave_m: complex) -> bool:
         """Call once a period. Return whether a step fell due and `estimate` is new."""
-        if not self._epochs:
+        estimate = self.estimate
+        if estimate is None:
             return False
+        self._shaking.advance(drive.t, wave_m, estimate.flow_m_s, estimate.drag_factor)
         last = self._epochs[-1]
         elapsed_s = drive.t - last.drive.t
         if elapsed_s < 0.95 * self._dynamics.step_s:
@@ -140,9 +143,11 @@ class RiserEstimator:
         if elapsed_s > HISTORY_S:  # nobody knows what the top did meanwhile
             self.forget()
             return False
-        if self._surroundings_t is None or drive.t - self._surroundings_t >= SURROUNDINGS_S:
-            self._update_surroundings(last, top_sigma_m, wave_sigma_m)
-        self._epochs.append(self._stepped(last, drive))
+        if self._noise_t is None or drive.t - self._noise_t >= NOISE_UPDATE_S:
+            self._modal_noise = beliefs.modal_noise(self._dynamics, self._drag(last), top_sigma_m)
+            self._noise_t = drive.t
+        sea = self._shaking.take_sea(estimate.flow_m_s)
+        self._epochs.append(self._stepped(last, drive, sea))
         if drive.t - self._epochs[0].drive.t > HISTORY_S:
             del self._epochs[0]
         self._publish()
@@ -168,7 +173,7 @@ class RiserEstimator:
         if index is None:
             return
         epoch = self._epochs[index]
-        noise_m2 = max(fix.sigma_m**2 + (weights @ self._shake.position_m) ** 2, beacon.noise_m2)
+        noise_m2 = max(fix.sigma_m**2 + weights @ self._shaking.variance_m2, beacon.noise_m2)
         miss_m = fix.position_m - self._predict_m(epoch, weights, fix.t)
         miss = np.array([miss_m.real, miss_m.imag])
         rows = self._rows(weights, fix.t - epoch.drive.t)
@@ -203,15 +208,16 @@ class RiserEstimator:
     def _start(self, fix: Fix, now: Drive) -> None:
         weights = self._weights[fix.sensor]
         position_m = fix.position_m + now.top_m_s * (now.t - fix.t)
+        sea = self._shaking.sea
         state, covariance = beliefs.first_belief(
-            self._dynamics, now, weights, position_m, self.shaking_m2_s2
+            self._dynamics, now, weights, position_m, sea.stirring_m2_s2
         )
-        epoch = Epoch(now, state, covariance)
+        epoch = Epoch(now, sea, state, covariance)
         rows = self._rows(weights, 0.0)
         miss_m = position_m - self._predict_m(epoch, weights, now.t)
         value = rows @ state + [miss_m.real, miss_m.imag]
         self._epochs = [epoch.observing(Observation(rows, value, fix.sigma_m**2 + 0.25))]
-        self._surroundings_t = None
+        self._noise_t = None
         self.beacons[fix.sensor].believe(fix.t)
         self._publish()
 
@@ -239,15 +245,13 @@ class RiserEstimator:
         epochs = self._epochs
         epochs[index] = epochs[index].observing(observation)
         for later in range(index + 1, len(epochs)):
-            epoch = self._stepped(epochs[later - 1], epochs[later].drive)
+            epoch = self._stepped(epochs[later - 1], epochs[later].drive, epochs[later].sea)
             for evidence in epochs[later].observations:
                 epoch = epoch.observing(evidence)
             epochs[later] = epoch
 
-    def _stepped(self, epoch: Epoch, drive: Drive) -> Epoch:
-        state, transition, by_force = self._dynamics.advance(
-            epoch.state, epoch.drive, drive, self.shaking_m2_s2
-        )
+    def _stepped(self, epoch: Epoch, drive: Drive, sea: Sea) -> Epoch:
+        state, transition, by_force = self._dynamics.advance(epoch.state, epoch.drive, drive, sea)
         step_s = drive.t - epoch.drive.t
         covariance = transition @ epoch.covariance @ transition.T
         moving = len(by_force)
@@ -255,19 +259,7 @@ class RiserEstimator:
             by_force @ (self._modal_noise * (self._unrest / step_s)) @ by_force.T
         )
         covariance.flat[:: len(state) + 1] += self._wander * (self._unrest * step_s)
-        return Epoch(drive, state, covariance)
-
-    def _update_surroundings(self, epoch: Epoch, top_sigma_m: float, wave_sigma_m: float) -> None:
-        drag = self._drag(epoch)
-        response = shake(self._model.mesh, wave_sigma_m, drag.speed_m_s)
-        # The shaking damps itself; half steps keep that iteration from ringing.
-        self._shake = Shake(
-            (self._shake.position_m + response.position_m) / 2,
-            (self._shake.velocity_m_s + response.velocity_m_s) / 2,
-        )
-        self.shaking_m2_s2 = LEAST_FLOW_M_S**2 + SHAKE_DRAG * self._shake.velocity_m_s**2
-        self._modal_noise = beliefs.modal_noise(self._dynamics, drag, top_sigma_m)
-        self._surroundings_t = epoch.drive.t
+        return Epoch(drive, sea, state, covariance)
 
     def _publish(self) -> None:
         epoch, mesh = self._epochs[-1], self._model.mesh
@@ -285,16 +277,18 @@ class RiserEstimator:
             raise FloatingPointError("the riser's estimate is not a finite number")
         self.estimate = Estimate(
             epoch.drive,
+            epoch.sea,
             epoch.state,
             shape_m,
+            drag.flow_m_s,
             complex(self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)[0]),
-            math.sqrt(variance_m2 + self._shake.position_m[0] ** 2),
+            math.sqrt(variance_m2 + self._shaking.variance_m2[0]),
             complex(top_force_n),
         )
 
     def _drag(self, epoch: Epoch) -> Drag:
         velocity_m_s = self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)
-        return self._dynamics.drag(epoch.state, velocity_m_s, self.shaking_m2_s2)
+        return self._dynamics.drag(epoch.state, velocity_m_s, epoch.sea.stirring_m2_s2)
 
     def _predict_m(self, epoch: Epoch, weights: Floats, t: float) -> complex:
         drive, ahead_s = epoch.drive, t - epoch.drive.t

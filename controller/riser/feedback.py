@@ -71,9 +71,7 @@ class Feedback:
         self.correction = before.advanced(t, total - plan.top_m_s2)
         return self.correction
 
-    def update(
-        self, estimate: Estimate, shaking_m2_s2: Floats, planner: Planner, plan: PlanPoint
-    ) -> None:
+    def update(self, estimate: Estimate, planner: Planner, plan: PlanPoint) -> None:
         """Set the demand from a new estimate. `plan` and the correction are at its time."""
         t, dynamics = estimate.drive.t, self._dynamics
         outlook, parameters = self._outlook, estimate.state[4 * self._model.order :]
@@ -84,7 +82,7 @@ class Feedback:
             or abs(steps - round(steps)) > 0.05
             or not np.array_equal(parameters, outlook.parameters)
         ):
-            outlook = self._outlook = self._look_ahead(estimate, shaking_m2_s2, planner)
+            outlook = self._outlook = self._look_ahead(estimate, planner)
             steps = 0
         now = round(steps)
         pairs, correction = dynamics.pairs(estimate.state), self.correction
@@ -103,7 +101,7 @@ class Feedback:
             + gains.offset @ outlook.offset_m[now + 1 : ahead.stop + 1]
         )
 
-    def _look_ahead(self, estimate: Estimate, shaking_m2_s2: Floats, planner: Planner) -> Outlook:
+    def _look_ahead(self, estimate: Estimate, planner: Planner) -> Outlook:
         dynamics, model, drive = self._dynamics, self._model, estimate.drive
         step_s, state = dynamics.step_s, estimate.state
         steps = np.arange(-1, self.schedule.steps + REFRESH_STEPS + 2)
@@ -116,8 +114,10 @@ class Feedback:
         modes, top_m = motion[1:-1, :-1], motion[1:-1, -1:]
         inertia = np.diff(motion[:, :-1], 2, axis=0) * (math.exp(state[MASS]) / step_s**2)
 
-        drag = dynamics.drag(state, rate @ self._to_nodes, shaking_m2_s2)
-        loads = drag.force_n @ self._from_force + drive.end_force_n * self._from_force[0]
+        drag = dynamics.drag(state, rate @ self._to_nodes, estimate.sea.stirring_m2_s2)
+        steady_n = estimate.sea.lasting_m2_s2 * (estimate.drag_factor * model.drag_kg_m)
+        steady_n[0] += drive.end_force_n
+        loads = drag.force_n @ self._from_force + steady_n @ self._from_force
         stretch = modes - top_m * model.participation
         force = loads[:, :-1] - stretch * model.frequency_rad_s**2 - inertia
         bottom_m = stretch @ model.shapes[0] + top_m[:, 0] + loads[:, -1]

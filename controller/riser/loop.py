@@ -68,7 +68,7 @@ class RiserLoop:
                 self.vehicle_t = fix.t
         for sample in currents:
             self.estimator.observe_current(sample)
-        self._fresh = self.estimator.advance(drive, vessel.sigma_m, vessel.wave_sigma_m)
+        self._fresh = self.estimator.advance(drive, vessel.sigma_m, vessel.wave_m)
 
     def trial(self, t: float, order: Order) -> tuple[Planner, complex]:
         """Return a planner that has taken the order, and how far that moved the planned top.
@@ -108,7 +108,7 @@ class RiserLoop:
         self.point = point = self.planner.sample(t)
         correction = self.feedback.advance(t, point)
         if self._fresh and (estimate := self.estimator.estimate):
-            self.feedback.update(estimate, self.estimator.shaking_m2_s2, self.planner, point)
+            self.feedback.update(estimate, self.planner, point)
         # Thrust comes late, so the planned acceleration is asked for early.
         early_m_s2 = self.planner.top_acceleration_m_s2(t + min(self._lag_s, 10.0))
         return Track(
