@@ -4,6 +4,7 @@ import asyncio
 import errno
 import ipaddress
 import os
+import select
 import socket
 import struct
 import termios
@@ -79,6 +80,14 @@ class Channel(asyncio.BufferedProtocol, asyncio.Protocol, asyncio.DatagramProtoc
         with suppress(OSError):
             return bool(self.transport.get_write_buffer_size() or (device and device.out_waiting))
         return True
+
+    @property
+    def has_unread(self) -> bool:
+        """Asking also makes the kernel finish passing bytes through a pseudo-terminal."""
+        if not self.is_open:
+            return False
+        source = self.transport.get_extra_info("serial") or self.transport.get_extra_info("socket")
+        return bool(select.select([source], [], [], 0)[0])
 
     def write(self, data: bytes) -> None:
         if self.is_open:

@@ -20,6 +20,7 @@ _READ_COST_BYTES = 32  # what a read counts for at least, so that empty datagram
 FLOODED, SILENT = "flooded", "connected but silent"
 # A bridge that loses power leaves its socket open: after this long it is connected anew.
 SILENCE_S = {"gnss": 5, "gyro": 5, "motion": 5, "wind": 15, "acoustic": 60, "current": 900}
+_DRAIN_TURNS = 32
 POLL_RETRY_S = 2.0  # a dead device must not keep a shared line waiting in every period
 
 
@@ -58,6 +59,10 @@ class Listener(_Source):
         self._opened_t = self._heard_t = 0.0
         self._allowance_bytes = float(MAX_BYTES_S)
         self.tried = asyncio.Event()
+
+    @property
+    def has_unread(self) -> bool:
+        return self._channel is not None and self._channel.has_unread
 
     async def run(self) -> None:
         while True:
@@ -153,6 +158,13 @@ class Inputs:
         finally:
             for poll in self.polls:
                 await poll.cancel()
+
+    async def drain(self) -> None:
+        """Return when all that has been sent to the streams has been read, short of a flood."""
+        for _ in range(_DRAIN_TURNS):
+            if not any(listener.has_unread for listener in self._listeners):
+                return
+            await asyncio.sleep(0)
 
     async def tried(self) -> None:
         """Return when every stream has been opened, or has failed once."""

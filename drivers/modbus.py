@@ -84,6 +84,7 @@ class Bus:
         self._channel: Channel | None = None
         self._timeouts = 0
         self._quiet_until_s = 0.0
+        self._reply_is_owed = False
         self.transaction = 0
 
     async def read(self, device: int, table: RegisterTable, address: int, count: int) -> list[int]:
@@ -113,11 +114,11 @@ class Bus:
     async def _ask(self, request: ModbusPDU, by_t: float) -> ModbusPDU:
         async with self._turn:
             channel = await self._dialler.channel()
-            if (quiet_s := self._quiet_until_s - time.monotonic()) > 0:
-                await asyncio.sleep(quiet_s)
-            if self._clock.now() > by_t:
-                raise LinkError("the line is too slow")
-            payload = await self._exchange(channel, request)
+            payload = await self._exchange(channel, request, by_t)
+            if self._reply_is_owed and not isinstance(request, WriteMultipleRegistersRequest):
+                # That may have been a very late reply to another read: ask again.
+                payload = await self._exchange(channel, request, by_t)
+                self._reply_is_owed = False
         try:
             reply = self._frames.codec.decode(payload)
         except ModbusException:
@@ -127,7 +128,11 @@ class Bus:
             raise LinkError(_REFUSALS.get(code, f"the device answered with exception {code}"))
         return reply
 
-    async def _exchange(self, channel: Channel, request: ModbusPDU) -> bytes:
+    async def _exchange(self, channel: Channel, request: ModbusPDU, by_t: float) -> bytes:
+        if (quiet_s := self._quiet_until_s - time.monotonic()) > 0:
+            await asyncio.sleep(quiet_s)
+        if self._clock.now() > by_t:
+            raise LinkError("the line is too slow")
         if self._port.path or channel is not self._channel:
             self._frames.clear()
         self._channel = channel
@@ -155,6 +160,7 @@ class Bus:
             # RTU replies carry no number: a late one must fall into a silence.
             gap_s = max(3.5 * self._port.byte_s, 0.00175) if answered else self.timeout_s
             self._quiet_until_s = time.monotonic() + gap_s
+            self._reply_is_owed |= not answered
         if answered:
             return
         # An unanswered write may still be queued, and would go out when the cable is back.

@@ -79,12 +79,18 @@ async def _child(name: str, *words: str) -> AsyncIterator[Child]:
             await asyncio.wait([child.ended], timeout=GRACE_S)
 
 
-def _ending_with_us() -> Callable[[], object] | None:
-    """On Linux a child is told to end even when we are killed outright."""
+def _ending_with_us() -> Callable[[], None] | None:
+    """On Linux a child ends even when we are killed outright."""
     if sys.platform != "linux":
         return None
-    prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
+    prctl, parent = ctypes.CDLL(None).prctl, os.getpid()
+
+    def arrange() -> None:
+        prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        if os.getppid() != parent:  # too late
+            os._exit(1)
+
+    return arrange
 
 
 def _on_this_machine(rig: Rig, broker_port: int) -> Rig:

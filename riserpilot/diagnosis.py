@@ -6,7 +6,16 @@ from typing import Any
 
 from drivers.framing import Framer
 from drivers.inputs import FLOODED, MAX_BYTES_S, SILENT
-from drivers.readings import Attitude, Current, Heading, Located, Position, Reading, WindReading
+from drivers.readings import (
+    Attitude,
+    Current,
+    Frame,
+    Heading,
+    Located,
+    Position,
+    Reading,
+    WindReading,
+)
 from drivers.receiver import Receiver
 from rig.ports import Port, parse_port
 from rig.sensors import Sensor
@@ -34,6 +43,11 @@ _MENDS = {
     "the device does not have these registers": "check the addresses (from 0) and the table",
     FLOODED: f"over {MAX_BYTES_S // 1000} kB a second come in; look for a loop or a wrong source",
     SILENT: "check the bridge's serial side, and that the instrument's output is on",
+}
+_AXES = {
+    Frame.SITE: ("north_m", "east_m"),
+    Frame.BODY: ("forward_m", "starboard_m"),
+    Frame.NORTH_UP: ("north_of_vessel_m", "east_of_vessel_m"),
 }
 _SHOWN = (
     "latitude_deg", "longitude_deg", "heading_deg", "roll_deg", "pitch_deg", "speed_m_s",
@@ -138,7 +152,7 @@ class Hearing:
         if self._beacons and sensor.beacon not in self._beacons and not self._has_refusals():
             heard = ", ".join(name for name, _ in self._beacons.most_common(MAX_LISTED))
             return f"wrong beacon: the fixes are of {heard}, and none of {sensor.beacon}"
-        if self._has_refusals() or (self._types and self._damaged > 1):  # one: we came in halfway
+        if self._has_refusals() or (self._damaged > 1 and reason != "not a telegram"):
             return f"nothing is usable: {reason}"
         if not self._types:
             return "no whole telegram; check the baud rate, and that it is set to send NMEA"
@@ -153,6 +167,6 @@ def _values(reading: Reading) -> dict[str, float]:
     fields = asdict(reading)
     values = {key: fields[key] for key in _SHOWN if fields.get(key) is not None}
     if isinstance(reading, Located):
-        first, second, *_ = reading.frame.value
+        first, second = _AXES[reading.frame]
         return {first: reading.first, second: reading.second} | values
     return values

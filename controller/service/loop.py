@@ -32,10 +32,10 @@ class Service:
         self.script = Script(rig.operation, pilot) if operation and rig.operation else None
         self._rig, self._pilot, self._keep = rig, pilot, keep
         self._clock = clock = Clock(rig.simulation.time_scale)
-        self.pace = Pace(rig, clock)
         self._buses = Buses(rig, clock)
         self._inputs = Inputs(rig, self._buses, clock, pilot)
         self._outlet = outlet_for(rig, pilot, clock, self._buses)
+        self.pace = Pace(rig, clock, self._exchanged, self._inputs.drain)
         self._remote = Remote(rig, pilot, clock.now)
         self._journal = Journal()
         self._missed = 0
@@ -67,12 +67,12 @@ class Service:
             await self._buses.close()
 
     async def _control_until_over(self, script: Script | None) -> None:
-        t = await self.pace.next(self.status, self._settled) if self.status else self.pace.begin()
+        t = await self.pace.next(self.status) if self.status else self.pace.begin()
         while True:
             self._step(t, script)
             if script and script.is_over(t):
                 return
-            t = await self.pace.next(self.status, self._settled)
+            t = await self.pace.next(self.status)
 
     def _step(self, t: float, script: Script | None) -> None:
         self._report_missed(t)
@@ -94,7 +94,7 @@ class Service:
             self._fed_t = t
             notify(f"WATCHDOG=1\nSTATUS={status['mode']}")
 
-    async def _settled(self) -> None:
+    async def _exchanged(self) -> None:
         await self._outlet.wait()
         for poll in self._inputs.polls:
             await poll.wait()

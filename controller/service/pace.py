@@ -23,6 +23,7 @@ _MAX_BINS = 10_000
 _CATCH_UP_S = 0.25  # of wall time that keeping step may make up by running faster
 _MAX_UNSENT_BYTES = 65_536
 _FOR_THE_SCORE = ("t", "mode", "goal", "reference", "bottom")
+Barrier = Callable[[], Awaitable[None]]
 log = logging.getLogger("riserpilot")
 
 
@@ -58,7 +59,9 @@ class Punctuality:
 class Pace:
     """To a bench goes one JSON line a period. With `until_t`, it answers with the time reached."""
 
-    def __init__(self, rig: Rig, clock: Clock) -> None:
+    def __init__(self, rig: Rig, clock: Clock, sent: Barrier, received: Barrier) -> None:
+        """`sent` waits for a period's exchanges to end, `received` for its telegrams to be read."""
+        self._sent, self._received = sent, received
         self.punctuality = Punctuality()
         self._clock, self._period_s = clock, rig.control.period_s
         self._bench_url = rig.thruster_link and rig.thruster_link.bench_port
@@ -83,17 +86,18 @@ class Pace:
         self._due_t, self._due_wall_s = self._clock.now(), time.monotonic()
         return self._due_t
 
-    async def next(self, status: dict[str, Any], settled: Callable[[], Awaitable[None]]) -> float:
-        """Wait for the next period. `settled` waits until this one's exchanges are over."""
+    async def next(self, status: dict[str, Any]) -> float:
+        """Wait for the next period, and return its time."""
         self._due_t = round(self._due_t + self._period_s, 9)
         report = {"status": {key: status[key] for key in _FOR_THE_SCORE}}
         if self._in_step:
-            await settled()
+            await self._sent()
             self._due_wall_s = max(self._due_wall_s, time.monotonic() - _CATCH_UP_S)
             self._due_wall_s += self._period_s / self._clock.scale
             await asyncio.sleep(max(self._due_wall_s - time.monotonic(), 0))
             self._clock.hold_at(self._due_t)
             await self._step_bench(report | {"until_t": self._due_t})
+            await self._received()
         else:
             self._tell_bench(report)
             await self._clock.sleep_until(self._due_t)

@@ -26,10 +26,8 @@ def run(args: argparse.Namespace) -> int:
     import gc
 
     from configs.rigs import load_rig
-    from controller.recorder import open_pilot
-    from controller.service import Service
-    from controller.service.journal import log, logging_to_stderr
     from drivers.wiring import blaming, check_time_scale, check_wiring, ports_in_use
+    from riserpilot.log_writer import log, logging_to_stderr
     from riserpilot.stopping import run_until_signal
 
     if args.keep and not args.operation:
@@ -40,6 +38,10 @@ def run(args: argparse.Namespace) -> int:
             raise InputError("operation: is missing; add it, or leave out --operation")
         check_wiring(rig)
         check_time_scale(ports_in_use(rig), rig.simulation.time_scale)
+
+    from controller.recorder import open_pilot
+    from controller.service import Service
+
     with logging_to_stderr(), open_pilot(rig) as pilot:
         service = Service(rig, pilot, operation=args.operation, keep=args.keep)
         gc.collect()

@@ -77,7 +77,6 @@ class Bench:
                 self._free = True
                 self._clock.run_from(self.ship.t)
             self._advance(min(self._clock.now(), self.ship.t + LONGEST_STRIDE_S))
-            self._observe(self.ship, None)
             is_behind = self._clock.now() > self.ship.t + LONGEST_STRIDE_S
             await asyncio.sleep(
                 0 if is_behind else max(TICK_S / self._clock.scale, SHORTEST_SLEEP_S)
@@ -89,7 +88,9 @@ class Bench:
         return wall_s < self._held_until_s and self._steps.has_clients
 
     def _advance(self, t: float) -> None:
+        self._harness.collect()
         self._harness.carry(self.ship.advance_to(t))
+        self._observe(self.ship, None)
 
     def _session(self, send: Send) -> Send:
         """Takes the service's JSON lines: its `status`, and in scaled time its next `until_t`."""

@@ -67,6 +67,12 @@ class Harness:
         for line in self._lines:
             line.wire.close()
 
+    def collect(self) -> None:
+        """Take in a follow-target telegram, whose sender waits for no answer."""
+        for line in self._lines:
+            if line.has_link and not line.server:
+                line.wire.collect()
+
     def carry(self, arrivals: Iterable[tuple[str, bytes]]) -> None:
         """Put the instruments' data on the wires, and pull or put back their plugs."""
         if self._rig.simulation.fault:

@@ -89,12 +89,16 @@ class ModbusServer:
             else:
                 send(frames.wrap(reply))
 
+        def answer_slowly(frame: tuple[int, int, bytes]) -> None:
+            if self._ship.link_fault():  # or it would undo a newer request
+                answer(*frame, 0.0)
+
         def take(data: bytes) -> None:
             # The delays are on the wall's clock, as the client's timeouts are.
             fault, delay_s = (self._thrusters and self._ship.link_fault()) or ("", 0.0)
             for frame in frames.feed(data):
                 if fault == "slow":  # it acts late; a "late" one acts at once and answers late
-                    asyncio.get_running_loop().call_later(delay_s, answer, *frame, 0.0)
+                    asyncio.get_running_loop().call_later(delay_s, answer_slowly, frame)
                 elif fault != "cut":
                     answer(*frame, delay_s)
 

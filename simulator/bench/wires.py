@@ -43,6 +43,9 @@ class Wire(ABC):
     def plug(self, *, plugged: bool) -> None:
         self.plugged = plugged
 
+    def collect(self) -> None:  # noqa: B027
+        """Take in now what the peer has written, where the kernel may be slow to announce it."""
+
 
 class PseudoTerminal(Wire):
     """Behind a link with a steady name, as a USB adapter is under /dev/serial/by-id."""
@@ -61,6 +64,11 @@ class PseudoTerminal(Wire):
                 os.write(self._ends[0], data)
             except BlockingIOError:  # nobody reads
                 termios.tcflush(self._ends[1], termios.TCIFLUSH)
+
+    def collect(self) -> None:
+        if self._ends:
+            with suppress(BlockingIOError):
+                self._take(os.read(self._ends[0], READ_BYTES))
 
     def plug(self, *, plugged: bool) -> None:
         if plugged != self.plugged:
@@ -85,12 +93,8 @@ class PseudoTerminal(Wire):
         tty.setraw(far)
         os.set_blocking(near, False)
         link.symlink_to(os.ttyname(far))
-        self._ends = near, far
-        asyncio.get_running_loop().add_reader(near, self._read, near, self._session(self.send))
-
-    def _read(self, near: int, take: Send) -> None:
-        with suppress(BlockingIOError):
-            take(os.read(near, READ_BYTES))
+        self._ends, self._take = (near, far), self._session(self.send)
+        asyncio.get_running_loop().add_reader(near, self.collect)
 
 
 class Opened(Wire):

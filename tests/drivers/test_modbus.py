@@ -1,5 +1,6 @@
 import asyncio
 import struct
+import time
 from contextlib import aclosing
 
 import pytest
@@ -140,16 +141,21 @@ async def test_a_wrong_rtu_reply_is_an_error(tmp_path, reply, cause):
                 await reading
 
 
-async def test_a_late_rtu_reply_falls_into_the_silence_after_a_timeout(tmp_path):
+@pytest.mark.parametrize("very_late", [False, True])
+async def test_a_late_rtu_reply_does_not_answer_the_next_read(tmp_path, very_late):
     with Terminal(tmp_path / "plc") as line:
-        async with rtu_bus(line, 0.5) as bus:
+        async with rtu_bus(line, 0.2) as bus:
+            asked_s = time.monotonic()
             with pytest.raises(LinkError, match="no answer"):
                 await bus.read(1, "holding", 20, 1)
             bus.timeout_s = PATIENT_S
+            await line.read(8)
+            if not very_late:
+                line.write(with_crc("01 03 02 00 14"))
             reading = asyncio.create_task(bus.read(1, "holding", 30, 1))
             await line.read(8)
-            await asyncio.sleep(0)
-            line.write(with_crc("01 03 02 00 14"))
+            assert time.monotonic() > asked_s + 0.39  # the line was left quiet
+            line.write(with_crc("01 03 02 00 14" if very_late else "01 03 02 00 1E"))
             await line.read(8)
             line.write(with_crc("02 03 02 00 63"))  # another device
             line.write(with_crc("01 03 02 00 1E"))

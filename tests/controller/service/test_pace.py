@@ -1,0 +1,94 @@
+import asyncio
+import time
+
+import pytest
+
+from configs.rigs import load_rig
+from controller.service import Service
+from controller.service.pace import Punctuality
+from drivers.clock import Clock
+from riserpilot.bench import running_bench
+from simulator.bench import bench as bench_module
+from tests.afloat import Witness, afloat, holding, remote_spells, service_for, standing
+from tests.wires import running, until
+
+
+def stall_once(owner, method, when, seconds):
+    """Hold up the whole event loop, as a busy machine does."""
+    original, done = getattr(owner, method), []
+
+    def stalling(*args):
+        if when() and not done:
+            done.append(time.sleep(seconds))
+        return original(*args)
+
+    setattr(owner, method, stalling)
+
+
+async def test_in_step_with_the_bench_a_stall_costs_nothing_but_time(tmp_path):
+    async with afloat(holding(20), tmp_path) as (ship, pilot, task):
+        stall_once(pilot, "step", lambda: pilot.t > 8, 0.5)  # 50 s of the ship's time
+        stall_once(ship, "feedback", lambda: pilot.t > 12, 0.5)
+        await task
+    assert pilot.alerts() == set()
+    assert remote_spells(tmp_path) == [(5, 20)]
+
+
+async def test_the_bench_gives_up_on_a_hung_service_and_both_know_it(tmp_path, monkeypatch):
+    async with afloat(holding(6000), tmp_path) as (ship, pilot, _):
+        monkeypatch.setattr(bench_module, "PATIENCE_S", 0.1)
+        woken, sleep = asyncio.Event(), asyncio.sleep
+
+        async def hang(delay_s):
+            await woken.wait()
+            await sleep(delay_s)
+
+        monkeypatch.setattr("controller.service.pace.asyncio", type("", (), {"sleep": hang}))
+        await until(lambda: not ship.remote and ship.t > pilot.t + 5)
+        woken.set()
+        await until(lambda: pilot.statuses[-1]["mode"] == "standby")
+        assert not ship.remote
+    assert {"control_stalled", "period_missed"} <= pilot.alerts()
+
+
+async def test_against_a_plant_on_the_walls_clock_it_keeps_that_clock(tmp_path):
+    rig = holding(600, time_scale=4, thruster_link={"watchdog_s": 20})
+    async with running_bench(rig, tmp_path) as (bench, _):
+        rig = load_rig(tmp_path / "rig.toml")
+        foreign = rig.thruster_link.model_copy(update={"bench_port": None})
+        rig = rig.model_copy(update={"thruster_link": foreign})
+        pilot = Witness(rig)
+        service, wall = Service(rig, pilot, operation=True), Clock(4)
+        async with running(service.run()):
+            await until(lambda: bench.ship.remote)
+            stall_once(pilot, "step", lambda: True, 0.3)
+            await until(lambda: pilot.t > 7)
+            assert pilot.t <= wall.now()
+            assert bench.ship.remote
+    # The periods that were over are skipped and reported, not run in a burst.
+    timing = service.pace.punctuality.summary()
+    assert timing["missed_periods"] >= 5
+    assert timing["periods"] + timing["missed_periods"] == pytest.approx(pilot.t * 5, abs=2)
+    assert any("period_missed" in standing(status) for status in pilot.statuses)
+
+
+async def test_with_keep_it_goes_on_in_real_time(tmp_path):
+    async with running_bench(holding(6), tmp_path, wait=True) as (bench, _):
+        rig = service_for(tmp_path)[1].rig
+        pilot = Witness(rig)
+        async with running(Service(rig, pilot, operation=True, keep=True).run()):
+            await until(lambda: pilot.t >= 6)
+            t, wall = pilot.t, Clock()
+            await until(lambda: pilot.t >= t + 1)
+            assert wall.now() > 0.5
+            assert bench.ship.remote
+
+
+def test_the_99th_percentile_of_lateness():
+    punctuality = Punctuality()
+    for late_ms in range(1, 1001):
+        punctuality.add(late_ms / 1e5, 0)
+    punctuality.add(7.0, 35)
+    assert punctuality.summary() == pytest.approx(
+        {"periods": 1001, "missed_periods": 35, "late_p99_s": 0.01, "late_max_s": 7.0}, rel=0.011
+    )

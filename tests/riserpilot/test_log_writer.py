@@ -1,0 +1,17 @@
+import os
+import subprocess
+import sys
+
+
+def test_a_full_stderr_holds_up_neither_the_loop_nor_the_exit():
+    code = (
+        "from riserpilot.log_writer import *\n"
+        "with logging_to_stderr():\n"
+        "    for _ in range(5000): log.warning('x' * 200)\n"
+    )
+    unread, stderr = os.pipe()
+    try:
+        subprocess.run([sys.executable, "-c", code], stderr=stderr, timeout=120, check=True)
+    finally:
+        os.close(unread)
+        os.close(stderr)
