@@ -101,7 +101,7 @@ class Vessel(Table):
     power_limit_w: Positive | None = None
     """The most that all thrusters together may draw."""
     azimuth_bias: Annotated[NonNegative, Field(le=0.5)] = 0.15
-    """Share of full thrust with which azimuth thrusters oppose each other, to answer promptly."""
+    """Least share of full thrust with which azimuth thrusters oppose each other; 0 for none."""
 
     @field_validator("mass")
     @classmethod

@@ -18,6 +18,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from controller.thrust.bias import Bias
 from controller.thrust.steady import SteadyAllocator, solve_qp
 from rig.site import wrap_angle
 from rig.types import Floats
@@ -61,15 +62,12 @@ class Allocator:
     def __init__(self, steady: SteadyAllocator, bias_share: float) -> None:
         self._steady = steady
         self._layout = layout = steady.layout
-        # The bias may take a quarter of the power at most.
-        full_power = layout.power_used([1.0] * layout.count)
-        self._bias_share = min(bias_share, (0.25 / max(full_power, 0.25)) ** (2 / 3))
         self.demand = [0.0] * layout.count
         self.azimuth_rad = list(layout.direction_rad)
         self.thrust = [0.0] * layout.count  # the demands through the lag
         self.shortfall = 0.0  # of the last allocation, as a share of all thrust
         self._usable = (True,) * layout.count
-        self._bias = self._bias_share * steady.bias(self._usable)
+        self._bias = Bias(steady, bias_share)
         self._mean_aims: list[complex] = []
         self._homing = True
 
@@ -82,6 +80,7 @@ class Allocator:
         self.demand = self._within_power(self.thrust)
         self.azimuth_rad = list(azimuths_rad)
         self._mean_aims, self._homing = [], True
+        self._bias.forget()
 
     def use(self, usable: tuple[bool, ...], azimuths_rad: Sequence[float]) -> None:
         """Drop or regain thrusters. One that is out is asked for nothing, where it points."""
@@ -92,7 +91,7 @@ class Allocator:
                 self.azimuth_rad[index] = azimuths_rad[index]
         if usable != self._usable:
             self._usable = usable
-            self._bias = self._bias_share * self._steady.bias(usable)
+            self._bias.arrange(usable)
 
     def thrust_after(self, elapsed_s: float) -> list[float]:
         return [
@@ -149,9 +148,8 @@ class Allocator:
         layout = self._layout
         if not layout.azimuths:
             return [0j] * layout.count, True
-        aims, _ = self._steady.solve(
-            wanted, self._usable, bias=self._bias, present_rad=self.azimuth_rad
-        )
+        bias = self._bias.forces(wanted, period_s)
+        aims, _ = self._steady.solve(wanted, self._usable, bias=bias, present_rad=self.azimuth_rad)
         gain = -math.expm1(-period_s / _MEAN_S)
         self._mean_aims = [
             mean + gain * (aim - mean)
@@ -165,10 +163,10 @@ class Allocator:
                 means[index] = mean = self._mean_aims[index] * own_frame
                 flicker = max(flicker, abs(aims[index] - mean))
                 astray = max(astray, abs(mean.imag) if mean.real > 0 else abs(mean))
-        if flicker > self._bias_share / 2:
+        if flicker > self._bias.share / 2:
             self._homing = True
             return aims, False
-        self._homing = astray > self._bias_share * _HOMING[not self._homing]
+        self._homing = astray > self._bias.share * _HOMING[not self._homing]
         return [means.get(index, aim) for index, aim in enumerate(aims)], not self._homing
 
     def _turn(

@@ -22,7 +22,7 @@ from rig.weather import Load
 
 DAMPING_RATIO = 0.9
 _BELOW_WAVES_RAD_S = 0.2  # a third of the frequency of a long swell
-_LINEAR_RANGE_M = 1.0  # an error of this size may ask for all the thrust
+_LINEAR_RANGE_M = 2.5  # this error may ask for all the thrust, so that noise asks for little
 _OVERSPEED = 1.1  # catching up with a target at the speed limit needs a little more
 
 
@@ -54,7 +54,8 @@ def bandwidth_rad_s(rig: Rig) -> float:
         0.4 / thrust_lag_s(rig),
         math.sqrt(acceleration_m_s2 / _LINEAR_RANGE_M),
         math.cbrt(acceleration_m_s2 * min(layout.rate_1_s) / _LINEAR_RANGE_M),
-        *(layout.slew_rad_s[index] for index in layout.azimuths),
+        # A stiffer loop would reverse its demand faster than an azimuth thruster can turn round.
+        *(0.65 * layout.slew_rad_s[index] for index in layout.azimuths),
     )
 
 

@@ -44,18 +44,18 @@ class SteadyAllocator:
     def __init__(self, layout: Layout, *, sides: int = 16) -> None:
         """`sides` of the polygon inside each thrust circle; a multiple of 4."""
         self.layout = layout
-        self._first: list[int] = []  # each thruster's first variable
+        self.first: list[int] = []  # each thruster's first variable
         columns: list[Load] = []
         owners: list[int] = []
         for index in range(layout.count):
-            self._first.append(len(columns))
+            self.first.append(len(columns))
             turns = index in layout.azimuths
             for angle in (0.0, math.pi / 2) if turns else (layout.direction_rad[index],):
                 columns.append(layout.column(index, angle))
                 owners.append(index)
-        self._matrix = np.array(columns).T
-        self._owner = np.array(owners)
-        self._size = np.array(layout.size)[self._owner]
+        self.matrix = np.array(columns).T
+        self.owner = np.array(owners)
+        self.size = np.array(layout.size)[self.owner]
         self._normals = np.exp(1j * math.tau / sides * np.arange(sides // 2))
         self._inradius = math.cos(math.pi / sides)
         self._rows = np.zeros((len(layout.azimuths) * len(self._normals), len(columns)))
@@ -73,9 +73,9 @@ class SteadyAllocator:
         price: Floats | None = None,
     ) -> tuple[list[complex], Floats]:
         """Return the forces for a scaled load, and the scaled load that they give."""
-        live = np.array(usable, dtype=float)[self._owner]
-        matrix = self._matrix * live
-        price = self._size if price is None else price
+        live = np.array(usable, dtype=float)[self.owner]
+        matrix = self.matrix * live
+        price = self.size if price is None else price
         weights = self.layout.heading_first if weights is None else weights
         weighted = matrix.T @ weights
         cost = weighted @ matrix + np.diag(price)
@@ -119,7 +119,7 @@ class SteadyAllocator:
             if not self.layout.power or self.layout.power_used(shares) <= 1:
                 return True
             # Squares weighted like this converge on the least power.
-            price = (self.layout.power / np.sqrt(np.maximum(shares, 1e-3)))[self._owner]
+            price = (self.layout.power / np.sqrt(np.maximum(shares, 1e-3)))[self.owner]
             price /= price.sum()
         return False
 
@@ -136,64 +136,19 @@ class SteadyAllocator:
             reach.append(min(ways) * self.layout.force_n)
         return reach[0], reach[1], reach[2] * self.layout.arm_m
 
-    def bias(self, usable: Sequence[bool]) -> Floats:
-        """Return forces of at most 1 that cancel, and leave the most authority in the worst axis.
-
-        A thruster that already pushes can add or shed thrust at once, and turn some of it aside.
-        """
-        layout = self.layout
-        live = np.array(usable)[self._owner]
-        turning = [index for index in layout.azimuths if usable[index]]
-        best = np.zeros(len(live))
-        if not turning:
-            return best
-        _, singular, vectors = np.linalg.svd(self._matrix[:, live])
-        null = vectors[np.count_nonzero(singular > 1e-9) :]
-        if not len(null):
-            return best
-        random = np.random.default_rng(0)
-        for spread in (1.0, 0.3, 0.1):
-            trials = np.tile(best, (128, 1))
-            trials[1:, live] += spread * random.standard_normal((127, len(null))) @ null
-            trials /= np.maximum(self._shares(trials).max(axis=1), 1e-9)[:, None]
-            best = trials[self._authority(trials, usable).argmax()]
-        return best
-
     def forces(self, solution: Floats) -> list[complex]:
         values = solution.tolist()
         return [
             complex(values[first], values[first + 1] if slew else 0.0)
-            for first, slew in zip(self._first, self.layout.slew_rad_s, strict=True)
+            for first, slew in zip(self.first, self.layout.slew_rad_s, strict=True)
         ]
-
-    def _shares(self, trials: Floats) -> Floats:
-        shares: Floats = np.sqrt(np.add.reduceat(trials**2, self._first, axis=1))
-        return shares
-
-    def _authority(self, trials: Floats, usable: Sequence[bool]) -> Floats:
-        gram = np.zeros((len(trials), 3, 3))
-        for index, first in enumerate(self._first):
-            if not usable[index]:
-                continue
-            if index not in self.layout.azimuths:
-                gram += 4 * np.outer(self._matrix[:, first], self._matrix[:, first])
-                continue
-            force = trials[:, first] + 1j * trials[:, first + 1]
-            for start, width in self.layout.barred_rad[index]:
-                force[(np.angle(force) - start + 0.2) % math.tau < width + 0.4] = 0
-            for push in (force, 0.3j * force):
-                load = np.stack([push.real, push.imag], 1) @ self._matrix[:, first : first + 2].T
-                gram += load[:, :, None] * load[:, None, :]
-        authority: Floats = np.linalg.eigvalsh(gram)[:, 0]
-        # Of equals, take the one that spends least.
-        return authority * (1 - 0.1 * (trials**2 @ self._size))
 
     def _face(self, rows: Floats, index: int, angle_rad: float) -> int:
         """Write a thruster's polygon with its first side facing an angle; return that row."""
         row = self.layout.azimuths.index(index) * len(self._normals)
         normals = self._normals * cmath.rect(1, angle_rad)
-        rows[row : row + len(normals), self._first[index]] = normals.real
-        rows[row : row + len(normals), self._first[index] + 1] = normals.imag
+        rows[row : row + len(normals), self.first[index]] = normals.real
+        rows[row : row + len(normals), self.first[index] + 1] = normals.imag
         return row
 
     def _pinned(
@@ -201,7 +156,7 @@ class SteadyAllocator:
     ) -> tuple[Floats, Floats, Floats]:
         """Return the constraints with one thruster held to a direction."""
         rows, lower, upper = rows.copy(), lower.copy(), upper.copy()
-        along = len(self._owner) + self._face(rows, index, edge_rad)
+        along = len(self.owner) + self._face(rows, index, edge_rad)
         across = along + len(self._normals) // 2
         lower[along] = lower[across] = upper[across] = 0.0
         return rows, lower, upper

@@ -1,0 +1,85 @@
+"""Azimuth thrusters push against each other, so that the load can change without their turning.
+
+One that points the wrong way gives nothing for many seconds, and such a delay makes a DP loop
+swing. The bias therefore grows with the load's recent swings, and dies down with them.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from controller.thrust.steady import SteadyAllocator
+from rig.types import Floats
+
+_MOST = 0.5  # share of full thrust
+_MOST_POWER = 0.25  # share of the power cap
+_MEAN_S = 30.0
+_MEMORY_S = 90.0
+_CLEAR_RAD = 0.2  # from a barred sector
+
+
+class Bias:
+    STATE: ClassVar[tuple[str, ...]] = ("share", "_pattern", "_mean")
+
+    def __init__(self, steady: SteadyAllocator, least: float) -> None:
+        self._steady = steady
+        full_power = steady.layout.power_used([1.0] * steady.layout.count)
+        affordable = (_MOST_POWER / max(full_power, _MOST_POWER)) ** (2 / 3)
+        self._most = min(_MOST, affordable) if least else 0.0
+        self._least = min(least, self._most)
+        self.arrange([True] * steady.layout.count)
+        self.forget()
+
+    def forget(self) -> None:
+        self.share = self._least
+        self._mean: Floats | None = None
+
+    def forces(self, wanted: Floats, period_s: float) -> Floats:
+        """Return the bias for this period's scaled load, as the steady allocator's variables."""
+        mean = wanted if self._mean is None else self._mean
+        swing = wanted - mean
+        self._mean = mean + period_s / _MEAN_S * swing
+        remembered = self.share * math.exp(-period_s / _MEMORY_S)
+        self.share = min(max(math.hypot(*swing.tolist()), remembered, self._least), self._most)
+        return self.share * self._pattern
+
+    def arrange(self, usable: Sequence[bool]) -> None:
+        """Search the forces that cancel for those that leave most authority in the worst axis."""
+        steady = self._steady
+        live = np.array(usable)[steady.owner]
+        self._pattern: Floats = np.zeros(len(live))
+        if not any(usable[index] for index in steady.layout.azimuths):
+            return
+        _, singular, vectors = np.linalg.svd(steady.matrix[:, live])
+        null = vectors[np.count_nonzero(singular > 1e-9) :]
+        random = np.random.default_rng(0)
+        for spread in (1.0, 0.3, 0.1):
+            trials = np.tile(self._pattern, (128, 1))
+            trials[1:, live] += spread * random.standard_normal((127, len(null))) @ null
+            shares = np.sqrt(np.add.reduceat(trials**2, steady.first, axis=1))
+            trials /= np.maximum(shares.max(axis=1), 1e-9)[:, None]
+            self._pattern = trials[self._authority(trials, usable).argmax()]
+
+    def _authority(self, trials: Floats, usable: Sequence[bool]) -> Floats:
+        """A thruster that already pushes can add or shed thrust at once, and turn some aside."""
+        steady, layout = self._steady, self._steady.layout
+        gram = np.zeros((len(trials), 3, 3))
+        for index, first in enumerate(steady.first):
+            if not usable[index]:
+                continue
+            if index not in layout.azimuths:
+                gram += 4 * np.outer(steady.matrix[:, first], steady.matrix[:, first])
+                continue
+            force = trials[:, first] + 1j * trials[:, first + 1]
+            for start, width in layout.barred_rad[index]:
+                force[
+                    (np.angle(force) - start + _CLEAR_RAD) % math.tau < width + 2 * _CLEAR_RAD
+                ] = 0
+            for push in (force, 0.3j * force):
+                load = np.stack([push.real, push.imag], 1) @ steady.matrix[:, first : first + 2].T
+                gram += load[:, :, None] * load[:, None, :]
+        authority: Floats = np.linalg.eigvalsh(gram)[:, 0]
+        # Of equals, take the one that spends least.
+        return authority * (1 - 0.1 * (trials**2 @ steady.size))
