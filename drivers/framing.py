@@ -7,6 +7,7 @@ matters. Text in front of a sentence (a logger's prefix, `UdPbC`) is skipped, bu
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 from typing import ClassVar
 
 from drivers.nmea import DamagedError, UnusableError, checksum
@@ -80,6 +81,7 @@ class Framer:
         return _decode(body, None, "no checksum" if self._checksum_required else "")
 
 
+@lru_cache(maxsize=256)  # status sentences come again and again
 def _decode(body: bytes, checksum_ok: bool | None, fault: str = "") -> Telegram:
     text = body.decode("latin-1")
     address, *fields = text.split(",")

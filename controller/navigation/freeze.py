@@ -42,7 +42,7 @@ class FreezeWatch:
             self.frozen = still_s > 10 * turn_s
             return not self.frozen
         self.frozen = self._repeats >= 3 and still_s > max(_SHORTEST_S, 3 * turn_s)
-        return self._repeats < 2 or still_s < turn_s
+        return self._usual_repeats > 0.1 and still_s < turn_s
 
     def _changed(self, t: float, value: complex) -> None:
         if self._value is None:

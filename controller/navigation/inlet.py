@@ -51,10 +51,12 @@ class Inlet:
         budget_t, budget = self._budgets.get(key, (t, BURST_BYTES))
         budget = min(budget + max(t - budget_t, 0.0) * BUDGET_BYTES_S, BURST_BYTES)
         telegrams: list[Telegram] = []
+        if len(data) > max(budget, _CHUNK_BYTES):
+            data = data[-max(int(budget), _CHUNK_BYTES) :]  # the newest is the best
+            self._drop(t, sender)
         for start in range(0, len(data), _CHUNK_BYTES):
             if budget <= 0:
-                self._flood_t = t
-                self.receiver.framer.reset(sender)
+                self._drop(t, sender)
                 break
             chunk = data[start : start + _CHUNK_BYTES]
             more = self.receiver.feed(chunk, sender)
@@ -65,6 +67,10 @@ class Inlet:
             self._trust(t, sender, budget)
         self._count(t, telegrams)
         return telegrams
+
+    def _drop(self, t: float, sender: str) -> None:
+        self._flood_t = t
+        self.receiver.framer.reset(sender)  # or two halves of different sentences could meet
 
     def _trust(self, t: float, sender: str, budget: float) -> None:
         for name, (budget_t, _) in list(self._budgets.items()):

@@ -6,14 +6,13 @@ speed without a force: the likelihood of each mark is the evidence (Willsky and 
 likelihood ratio).
 """
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from controller.navigation.wave_filter import Update, wave_transition
-
-_ONSETS = 100
 
 
 class Parting(NamedTuple):
@@ -33,17 +32,18 @@ class Parting(NamedTuple):
 def fit_parting(gaps: Iterable[tuple[float, complex]]) -> Parting:
     """Fit a step or a ramp, whichever suits better, to the times and differences."""
     times, gaps_m = (np.array(column) for column in zip(*gaps, strict=True))
-    gaps_m = gaps_m - gaps_m.mean()
-    # Candidates thin out with age: the slower the drift, the vaguer its start.
-    back = np.unique(np.geomspace(1, len(times), _ONSETS).round().astype(int))
-    since = times - times[-back, None]
-    shapes = np.concatenate([(since >= 0).astype(float), np.maximum(since, 0)])
-    shapes -= shapes.mean(axis=1, keepdims=True)
-    power = np.maximum((shapes * shapes).sum(axis=1), 1e-9)
-    sizes = (shapes @ gaps_m.real + 1j * (shapes @ gaps_m.imag)) / power
+    latest_t = float(times[-1])
+    # Newest first, so that running sums give the least-squares fit for every onset at once.
+    ago_s, gaps_m = latest_t - times[::-1], (gaps_m - gaps_m.mean())[::-1]
+    count, total_m = np.arange(1, len(times) + 1), np.cumsum(gaps_m)
+    first, second = np.cumsum(ago_s), np.cumsum(ago_s**2)
+    ramp_sum = count * ago_s - first
+    ramp_power = count * ago_s**2 - 2 * ago_s * first + second - ramp_sum**2 / len(times)
+    power = np.maximum(np.concatenate([count - count**2 / len(times), ramp_power]), 1e-6)
+    sizes = np.concatenate([total_m, ago_s * total_m - np.cumsum(ago_s * gaps_m)]) / power
     best = int(np.argmax(abs(sizes) ** 2 * power))
-    onset_t, size = float(times[-back[best % len(back)]]), complex(sizes[best])
-    return Parting(onset_t, size, 0j) if best < len(back) else Parting(onset_t, 0j, size)
+    onset_t, size = latest_t - float(ago_s[best % len(times)]), complex(sizes[best])
+    return Parting(onset_t, size, 0j) if best < len(times) else Parting(onset_t, 0j, size)
 
 
 def weigh(
@@ -51,11 +51,13 @@ def weigh(
     suspect: str,
     error: Parting,
     wave: tuple[float, float],
+    damping_1_s: float,
 ) -> tuple[float, list[tuple[float, complex]]]:
     """Suppose that `suspect` has had that error.
 
-    `updates` come with each reference's share in them; `wave` is frequency and damping. Return
-    the log-likelihood against no fault, and how far out the estimate has then been at each time.
+    `updates` come with each reference's share in them; `wave` is frequency and damping ratio;
+    `damping_1_s` is the hull's damping over its mass. Return the log-likelihood against no fault,
+    and how far out the estimate has then been at each time.
     """
     x = v = a = u = w = 0j
     before_t, likelihood, strays = error.onset_t, 0.0, []
@@ -64,7 +66,8 @@ def weigh(
             continue
         dt, before_t = t - before_t, t
         uu, uw, ww = wave_transition(*wave, dt)
-        x, v, u, w = x + (v + a * dt / 2) * dt, v + a * dt, uu * u + uw * w, ww * w - uw * u
+        gained = a * dt + v * math.expm1(-damping_1_s * dt)
+        x, v, u, w = x + (v + gained / 2) * dt, v + gained, uu * u + uw * w, ww * w - uw * u
         mark = shares.get(suspect, 0.0) * error.at(t) - x - w
         likelihood += ((innovation - mark / 2) * mark.conjugate()).real / variance
         x, v, a = x + gain[0] * mark, v + gain[1] * mark, a + gain[2] * mark

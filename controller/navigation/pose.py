@@ -29,10 +29,13 @@ class Pose:
     def __init__(self, rig: Rig) -> None:
         self._vessel, self._hull = rig.vessel, Hull(rig.vessel)
         self.bow_m = rig.vessel.length_m / 2
+        damping, mass = rig.vessel.damping, rig.vessel.mass
+        surge_1_s, sway_1_s, yaw_1_s = (damping[axis][axis] / mass[axis][axis] for axis in range(3))
         self.position = Tracker(
             dict.fromkeys(rig.sensors_of("gnss"), False),
             axes=2,
             wander_m2_s5=self._hull.wander_m2_s5,
+            damping_1_s=(surge_1_s + sway_1_s) / 2,
             tolerance_m=_POSITION_TOLERANCE_M,
             lost_s=POSITION_LOST_S,
         )
@@ -41,6 +44,7 @@ class Pose:
             {name: rig.sensor[name].kind != "gyro" for name in aboard},
             axes=1,
             wander_m2_s5=self._hull.wander_m2_s5,
+            damping_1_s=yaw_1_s,
             tolerance_m=_HEADING_TOLERANCE_RAD * self.bow_m,
             lost_s=HEADING_LOST_S,
         )

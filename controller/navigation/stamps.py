@@ -15,6 +15,7 @@ _SOUND_M_S = 1500.0
 _SAME_TIME_S = 0.015
 _ACCURACY_LIFE_S = 10.0
 _LEAST_SIGMA_M = 0.01
+_WORST_SIGMA_M = 20.0
 _REPEAT_S = 0.9
 
 
@@ -52,13 +53,17 @@ class GnssStamps:
         is_bare = isinstance(fix, Position) and fix.quality is None
         if is_bare and t - self.disowned_t < MAX_AGE_S:
             raise UnusableError("the receiver's other telegrams say that it has no fix")
+        if self.sigma_m(t, fix) > max(_WORST_SIGMA_M, 3 * self._sensor.sigma_m):
+            raise UnusableError("its stated error is too large to hold a position by")
         if fix.time_s is None:
             if t - self._timed_t < MAX_AGE_S:
                 return None
             age_s = fix.age_s if isinstance(fix, Located) else None
-            if age_s is not None and age_s > MAX_AGE_S:
-                raise UnusableError(f"position is {age_s:.0f} s old")
-            return t - min(self._sensor.latency_s or 0.0 if age_s is None else age_s, MAX_AGE_S)
+            if age_s is None:
+                age_s = self._sensor.latency_s or 0.0
+            if age_s > MAX_AGE_S:
+                raise UnusableError(f"position is more than {MAX_AGE_S:g} s old")
+            return t - age_s
         self._timed_t = t
         date = fix.date if isinstance(fix, Position) else None
         age_s = clock.observe(t, self._name, fix.time_s, date)

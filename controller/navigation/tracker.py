@@ -15,6 +15,7 @@ from controller.navigation.witness import RiserWitness
 _ROUND_S = 0.9
 _STRAGGLER_S = 0.3  # how long a round waits for the other references
 _SAME_TIME_S = 0.1
+_MOST_READINGS = 5  # in a round: more, in so short a time, share their errors
 _YOUNG_S = 15.0
 _SMOOTHING_S = 1.0  # a correction reaches the output over this time, not as a step
 _OFFSET_HOLD_S = 60.0  # most common jumps end by themselves within this time
@@ -37,12 +38,13 @@ class Tracker:
         *,
         axes: int,
         wander_m2_s5: float,
+        damping_1_s: float,
         tolerance_m: float,
         lost_s: float,
     ) -> None:
         self._wander_m2_s5, self._lost_s = wander_m2_s5, lost_s
         self.filter = WaveFilter(wander_m2_s5, axes)
-        self.voter = Voter(reserves, tolerance_m)
+        self.voter = Voter(reserves, tolerance_m, damping_1_s)
         self.start_t: float | None = None
         self.used_t = -math.inf
         self.position_m = self.velocity_m_s = self.wave_m = 0j
@@ -161,7 +163,7 @@ class Tracker:
             self._lag_m_s += before_m_s - after_m_s
 
     def _fuse(self, samples: list[Sample]) -> None:
-        weights = [sample.readings / sample.sigma_m**2 for sample in samples]
+        weights = [min(each.readings, _MOST_READINGS) / each.sigma_m**2 for each in samples]
         total, first = sum(weights), samples[0]
         when, value_m, shares = first.t, first.value_m, {}
         for sample, weight in zip(samples, weights, strict=True):

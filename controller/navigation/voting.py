@@ -27,9 +27,9 @@ _GAP_SHARE = 0.15  # of a new difference in the running one
 _CONFIRMATIONS = 3
 _RETURN_ROUNDS = 5
 _DRIFTER_WAIT_S = 20.0  # until then, dead reckoning is better than a reference that drifts
-_REVIEW_S = 20.0
+_REVIEW_S = 25.0
 _REVIEW_FOR_S = 300.0
-_SWAP_EVIDENCE = 1.0
+_SWAP_EVIDENCE = 0.5
 
 
 class Fault(Enum):
@@ -75,7 +75,8 @@ class Voter:
 
     STATE: ClassVar[tuple[str, ...]] = ("references", "updates", "_review_t")
 
-    def __init__(self, reserves: dict[str, bool], tolerance_m: float) -> None:
+    def __init__(self, reserves: dict[str, bool], tolerance_m: float, damping_1_s: float) -> None:
+        self._damping_1_s = damping_1_s
         self._reserves, self._tolerance_m = reserves, tolerance_m
         self.least_jump_m = 3 * tolerance_m
         self.reset()
@@ -211,7 +212,7 @@ class Voter:
             (1, ref.sample.sensor, parting),
             (-1, other.sample.sensor, parting.reversed()),
         ):
-            likelihood, strays = weigh(self.updates, suspect, error, wave)
+            likelihood, strays = weigh(self.updates, suspect, error, wave, self._damping_1_s)
             evidence += sign * (likelihood + (witness.weigh(strays) if witness else 0.0))
         is_review = ref.fault is not None
         if is_review and evidence > -_SWAP_EVIDENCE:

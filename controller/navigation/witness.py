@@ -20,7 +20,9 @@ _SPACING_S = 2.0
 _LENGTH = 300
 _BLOCK_S = 30.0
 _CORRELATION_S = 100.0  # of the bottom's own wander
-_LEAST_WANDER_M = 0.15
+_LEAST_WANDER_M = 0.05
+_LEAST_CURRENT_CHANGE_M_S = 0.0015
+_STRONGEST = 5.0  # a current can always surprise us: never outweigh clear evidence from the hull
 
 
 def _trail(times: Floats, track_m: Complexes, lag_s: float) -> Complexes:
@@ -65,6 +67,7 @@ class RiserWitness:
         before = [block for block in full if -6 <= block < 0]
         if len(before) < 2:
             return 0.0
+        used = [block for block in full if block >= before[0]]
         # The lag is the offset's slope against the flow: 2 √(give · offset) along it, half across.
         offset_m = abs(_median(beacon_m - top_m))
         lag_s = max(1.5 * math.sqrt(self._give_s2_m * offset_m), self._travel_time_s / 4)
@@ -73,15 +76,17 @@ class RiserWitness:
         stray_m = np.interp(times, stray_t, stray_m, left=0)
         expected_m = stray_m * self._from_vessel - _trail(times, stray_m, lag_s)
 
-        seen_m = {block: _median((beacon_m - trailing_m)[blocks == block]) for block in full}
+        seen_m = {block: _median((beacon_m - trailing_m)[blocks == block]) for block in used}
         usual_m = np.mean([seen_m[block] for block in before[-2:]])
         wander_m2 = np.mean([abs(seen_m[block] - usual_m) ** 2 for block in before])
         # The lag is too crude a model to tell much while the vessel is being moved.
-        moving_m = abs(top_m - trailing_m)[blocks >= before[0]].max()
-        variance_m2 = _LEAST_WANDER_M**2 + 2 * wander_m2 + (moving_m / 2) ** 2
+        moving_m2 = max(abs(np.mean((top_m - trailing_m)[blocks == block])) ** 2 for block in used)
+        variance_m2 = _LEAST_WANDER_M**2 + (_LEAST_CURRENT_CHANGE_M_S * lag_s) ** 2
+        variance_m2 += wander_m2 + moving_m2 / 4
         likelihood = 0.0
-        for block in full:
+        for block in used:
             if block >= 0:
                 mark_m = expected_m[blocks == block].mean()
                 likelihood += ((seen_m[block] - usual_m - mark_m / 2) * mark_m.conjugate()).real
-        return float(likelihood / variance_m2 * _BLOCK_S / _CORRELATION_S)
+        likelihood *= _BLOCK_S / _CORRELATION_S / variance_m2
+        return float(np.clip(likelihood, -_STRONGEST, _STRONGEST))
