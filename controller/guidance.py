@@ -122,13 +122,15 @@ class Guidance:
         return self._rig.watch.vessel_warning_m
 
     def _order(self, t: float, command: Manoeuvre) -> Order:
-        def order(planner: Planner) -> None:
+        def order(planner: Planner) -> Planner:
             match command:
                 case Move():
                     goal_m = complex(command.north_m, command.east_m)
                     if command.type == "move_by":
                         from_m = planner.goal_m
                         goal_m += planner.sample(t).bottom_m if from_m is None else from_m
+                    if command.duration_s is None:
+                        return self.riser.moved(t, planner, goal_m)
                     planner.move_to(t, goal_m, command.duration_s)
                 case Route():
                     planner.route(t, command.waypoints)
@@ -136,6 +138,7 @@ class Guidance:
                     planner.follow(t, complex(command.north_m, command.east_m), command.waypoints)
                 case _ if self.mode in (Mode.MOVE, Mode.ROUTE, Mode.FOLLOW):
                     planner.stop(t)
+            return planner
 
         return order
 

@@ -18,6 +18,11 @@ class Control(Table):
     """Natural frequency of the vessel's position loop: ours, or the ship's with `dp_setpoint`."""
     riser_gain_1_s2: Annotated[Positive, Field(le=1)] | None = None
     """The vessel acceleration that is worth one metre of error at the bottom."""
+    move_tolerance_m: Positive | None = None
+    """Tracking error to risk in a move with no duration, while the drag is not yet learnt.
+
+    Larger is quicker. Default: 2 % of the distance, from 0.3 to 1.5 m.
+    """
 
     @property
     def period_s(self) -> float:

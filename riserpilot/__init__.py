@@ -7,11 +7,17 @@ if TYPE_CHECKING:
     from configs.rigs import load_rig
     from controller.pilot import Pilot
     from rig.errors import InputError
+    from riserpilot.simulation import simulate
 
-__all__ = ["InputError", "Pilot", "load_rig"]
+__all__ = ["InputError", "Pilot", "load_rig", "simulate"]
 
 # Imported on first use, so that `riserpilot --help` does not wait for SciPy.
-_HOMES = {"InputError": "rig.errors", "Pilot": "controller.pilot", "load_rig": "configs.rigs"}
+_HOMES = {
+    "InputError": "rig.errors",
+    "Pilot": "controller.pilot",
+    "load_rig": "configs.rigs",
+    "simulate": "riserpilot.simulation",
+}
 
 
 def __getattr__(name: str) -> Any:

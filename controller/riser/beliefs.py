@@ -48,7 +48,7 @@ def first_belief(
     for softening_m_s in 0.3 * 0.7 ** np.arange(30):
         drag = dynamics.drag(state, velocity_m_s, stirring_m2_s2)
         soft = dynamics.drag(state, velocity_m_s, stirring_m2_s2 + softening_m_s**2)
-        slope = _by_current(dynamics, state, soft, flexibility_m_n[None])
+        slope = dynamics.by_current(state, soft, flexibility_m_n[None])
         miss_m = offset_m - flexibility_m_n @ drag.force_n
         step = np.linalg.lstsq(slope, [miss_m.real, miss_m.imag])[0].view(complex)
         pairs[dynamics.currents] += step * min(1.0, 0.3 / max(abs(step).max(), 1e-12))
@@ -63,13 +63,6 @@ def first_belief(
     return state, _first_covariance(dynamics, state, drag, modal_m_n)
 
 
-def _by_current(dynamics: Dynamics, state: Floats, drag: Drag, by_force: Floats) -> Floats:
-    """Chain a derivative by the nodal forces through to the current's weights."""
-    slopes = dynamics.drag_slopes(state, drag).reshape(-1, 2, 2)
-    chained = np.einsum("ik,kab,kj->iajb", by_force, slopes, dynamics.current_shapes)
-    return np.asarray(chained.reshape(2 * len(by_force), -1))
-
-
 def _first_covariance(dynamics: Dynamics, state: Floats, drag: Drag, modal_m_n: Floats) -> Floats:
     model, n2 = dynamics.model, 2 * dynamics.model.order
     prior_m_s = dynamics.prior_current_m_s
@@ -82,9 +75,7 @@ def _first_covariance(dynamics: Dynamics, state: Floats, drag: Drag, modal_m_n: 
     pair_sigmas = [*swing, *swing * model.frequency_rad_s, *[current_m_s] * CURRENT_SHAPES, SHIFT_M]
     root = np.diag([*np.repeat(pair_sigmas, 2), DRAG_SPREAD, MASS_SPREAD])
     # A different current or drag would have brought the riser to rest somewhere else.
-    root[:n2, 2 * n2 : 2 * dynamics.shift] = current_m_s * _by_current(
-        dynamics, state, drag, modal_m_n
-    )
+    root[:n2, dynamics.current_pairs] = current_m_s * dynamics.by_current(state, drag, modal_m_n)
     root[:n2, DRAG] = DRAG_SPREAD * (modal_m_n @ drag.force_n).view(float)
     return root @ root.T
 
@@ -92,7 +83,7 @@ def _first_covariance(dynamics: Dynamics, state: Floats, drag: Drag, modal_m_n: 
 def wander(dynamics: Dynamics) -> Floats:
     """Return the variance that each state gains in a second."""
     rate = np.zeros(dynamics.size)
-    rate[4 * dynamics.model.order : 2 * dynamics.shift] = CURRENT_WANDER_M_S**2
+    rate[dynamics.current_pairs] = CURRENT_WANDER_M_S**2
     rate[2 * dynamics.shift : DRAG] = SHIFT_WANDER_M**2
     rate[DRAG] = DRAG_WANDER**2
     rate[MASS] = 0.0

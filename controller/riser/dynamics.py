@@ -70,6 +70,7 @@ class Dynamics:
         self.modes, self.rates = slice(0, n), slice(n, 2 * n)
         self.currents = slice(2 * n, 2 * n + CURRENT_SHAPES)
         self.shift = 2 * n + CURRENT_SHAPES
+        self.current_pairs = slice(4 * n, 2 * self.shift)  # in the real vector
         self.size = 2 * self.shift + 4
         # The flow past each node, for each unit of a rate or a current weight.
         self._flow = np.hstack([-model.shapes, self.current_shapes])
@@ -116,6 +117,12 @@ class Dynamics:
         slopes *= (gain / drag.speed_m_s)[:, None]
         slopes[:, ::3] += (gain * drag.speed_m_s)[:, None]
         return slopes
+
+    def by_current(self, state: Floats, drag: Drag, by_force: Floats) -> Floats:
+        """Chain rows of derivatives by the nodal forces through to the current's weights."""
+        slopes = self.drag_slopes(state, drag).reshape(-1, 2, 2)
+        chained = np.einsum("ik,kab,kj->iajb", by_force, slopes, self.current_shapes)
+        return np.asarray(chained.reshape(2 * len(by_force), -1))
 
     def advance(
         self, state: Floats, start: Drive, end: Drive, sea: Sea

@@ -68,6 +68,7 @@ class Estimate:
     drive: Drive
     sea: Sea  # on the way to this step
     state: Floats
+    covariance: Floats
     shape_m: Complexes
     flow_m_s: Complexes
     bottom_m_s: complex
@@ -198,9 +199,7 @@ class RiserEstimator:
             return
         self._metered_t[node] = sample.t
         rows = np.zeros((2, dynamics.size))
-        rows[:, 4 * self._model.order : 2 * dynamics.shift] = np.kron(
-            dynamics.current_shapes[node], np.eye(2)
-        )
+        rows[:, dynamics.current_pairs] = np.kron(dynamics.current_shapes[node], np.eye(2))
         excess_m_s = sample.velocity_m_s - dynamics.prior_current_m_s[node]
         value = np.array([excess_m_s.real, excess_m_s.imag])
         self._revise(index, Observation(rows, value, CURRENT_METER_M_S**2))
@@ -279,6 +278,7 @@ class RiserEstimator:
             epoch.drive,
             epoch.sea,
             epoch.state,
+            epoch.covariance,
             shape_m,
             drag.flow_m_s,
             complex(self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)[0]),

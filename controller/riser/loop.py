@@ -10,15 +10,17 @@ from controller.riser.dynamics import Drive, Dynamics
 from controller.riser.estimator import RiserEstimator
 from controller.riser.feedback import Feedback
 from controller.riser.modal import ModalModel
+from controller.riser.pace import careful_duration_s
 from controller.riser.vessel import vessel_response
 from planner.planner import Planner, PlanPoint
+from rig.errors import RefusedError
 from rig.model import Rig
 from rig.site import Water
 
 HEADROOM = 0.2  # of the vessel's limits, kept back from the plan for the feedback
 WATER_UPDATE_S = 60.0
 
-Order = Callable[[Planner], None]
+Order = Callable[[Planner], Planner]
 
 
 class RiserLoop:
@@ -84,8 +86,7 @@ class RiserLoop:
             before = planner.sample(t)
             planner.reset(t, before.bottom_m, self.estimator.water())
             shift_m = planner.sample(t).top_m - before.top_m
-        order(planner)
-        return planner, shift_m
+        return order(planner), shift_m
 
     def carry_out(self, t: float, order: Order, target: Track) -> None:
         """`target` is the vessel's present one, which the new plan takes up without a bump."""
@@ -97,6 +98,22 @@ class RiserLoop:
         else:
             self.feedback.replanned(shift_m)
         self.point, self._water_t = point, t
+
+    def moved(self, t: float, planner: Planner, goal_m: complex) -> Planner:
+        """Plan the quickest move that keeps the limits and that the bottom can be trusted to track."""
+        quick, estimate = copy.copy(planner), self.estimator.estimate
+        quick.move_to(t, goal_m)
+        assert estimate
+        move_m = goal_m - planner.sample(t).bottom_m
+        tolerance_m = self._rig.control.move_tolerance_m
+        careful_s = careful_duration_s(self.dynamics, estimate, move_m, tolerance_m)
+        if careful_s <= (quick.arrival_t or t) - t - quick.lead_s:
+            return quick
+        try:
+            planner.move_to(t, goal_m, careful_s)
+        except RefusedError:  # slower is not always gentler: the riser has resonances
+            return quick
+        return planner
 
     def release(self) -> None:
         self.point = None
@@ -124,7 +141,7 @@ class RiserLoop:
         if self.estimator.estimate is None:
             return
         if self._is_at_rest(t):
-            self.planner, shift_m = self.trial(t, lambda _: None)
+            self.planner, shift_m = self.trial(t, lambda planner: planner)
             self.feedback.replanned(shift_m)
         elif self.planner.arrival_t is None or self.planner.arrival_t - t > 5 * WATER_UPDATE_S:
             self.planner.set_water(t, self.estimator.water())
