@@ -145,7 +145,9 @@ class _Reader:
         start_t = _number(start["t"])
         if history.files and start["reason"] in _GAPS:
             history.remarks.append(f"A gap comes before {name}: {_GAPS[start['reason']]}.")
-        if start["reason"] == "start" or not start_t - self._origin_t >= history.end_s - 1:
+        if not history.files and 0 <= start_t <= 1:  # a simulation's clock needs no shifting
+            self._origin_t = 0.0
+        elif start["reason"] == "start" or not start_t - self._origin_t >= history.end_s - 1:
             self._origin_t = start_t - history.end_s
             if history.files:
                 history.remarks.append(f"A new run begins at {history.end_s:.0f} s, with {name}.")

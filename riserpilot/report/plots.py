@@ -73,7 +73,8 @@ def timelines(history: History) -> Figure:
         demand = 100 * status[f"thruster_{name}_demand_n"] / max_n
         _line(panels[2], t_s, demand, color=f"C{number}", alpha=0.3)
         if name in turning:
-            _line(panels[3], t_s, turning[name], **style)
+            wraps = abs(np.diff(turning[name], prepend=np.nan)) > 180
+            _line(panels[3], t_s, np.where(wraps, np.nan, turning[name]), **style)
             panels[3].set_ylabel("Azimuth (°)")
     panels[2].set_ylabel("Thrust (%); demand faint")
     for panel in panels[:-1]:

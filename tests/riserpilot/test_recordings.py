@@ -1,0 +1,185 @@
+"""`replay` and `report`, from the command line."""
+
+import csv
+import json
+import shutil
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+from controller.recorder import open_pilot
+from controller.recorder.files import RecordingFile
+from controller.recorder.reader import Recording, recording_files
+from controller.recorder.writer import BackgroundWriter
+from riserpilot.cli import main
+from tests.controller.recorder.runs import advance, lockstep
+from tests.rigs import rig_with
+
+FORMAT_1 = Path(__file__).parent / "format-1.mcap"
+HOSTILE = "<script>alert(1)</script>$\\frac$"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A minute in three files, of which the first has been rotated away."""
+    folder = tmp_path_factory.mktemp("recordings")
+    thrusters = [
+        each.model_dump(exclude_unset=True) for each in rig_with("reentry").vessel.thruster
+    ]
+    thrusters[0]["name"] = HOSTILE
+    rig = rig_with(
+        "reentry",
+        vessel={"thruster": thrusters},
+        simulation={"fault": [{"at_s": 50, "kind": "thruster_runaway", "target": HOSTILE}]},
+    )
+    due = []
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        open_pilot(rig, directory=folder, lossless=True) as pilot,
+    ):
+        patch.setattr(BackgroundWriter, "wanted_start", lambda _: due and due.pop())
+        loop = lockstep(pilot)
+        for seconds in (20, 25, 15):
+            advance(loop, seconds)
+            due.append("rotation")
+        command = {"type": HOSTILE}
+        reply = pilot.command(loop.t, command)
+        entry = {"station": "bridge", "operator": HOSTILE, "command": command}
+        pilot.note(loop.t, "command", entry | {"accepted": False, "reason": reply.reason})
+    recording_files(folder)[0].unlink()
+    return folder
+
+
+def rewritten(source, target, change):
+    file = RecordingFile(target)
+    for topic, message in Recording(source).messages():
+        change(topic, message)
+        file.add(topic, 0, message)
+    file.finish()
+    return str(target)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.texts = set(), set(), []
+        self.feed(path.read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links |= {value[0] for key, value in attributes if key.endswith(("href", "src"))}
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_the_demands_come_again_after_older_files_have_gone(folder, capsys):
+    assert main(["replay", str(folder), "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert (result["identical"], result["periods"], len(result["files"])) == (True, 200, 2)
+
+
+def test_a_difference_in_the_last_bit_is_found(folder, tmp_path, capsys):
+    def change(topic, message):
+        if topic == "demand" and message["t"] == 47:
+            message["azimuth_deg"][1] *= 1 + 2**-52
+
+    assert (
+        main(["replay", rewritten(recording_files(folder)[-1], tmp_path / "a.mcap", change)]) == 1
+    )
+    assert "1 DIFFER\n  first at t = 47.0 s, in azimuth_deg" in capsys.readouterr().out
+
+
+def test_another_releases_state_is_explained_and_still_exported(folder, tmp_path, capsys):
+    def change(topic, message):
+        if topic == "start":
+            message["release"] = "9.9"
+            message["state"]["$state"][1]["_novelty"] = 1
+
+    path = rewritten(recording_files(folder)[-1], tmp_path / "a.mcap", change)
+    assert main(["replay", path]) == 1
+    assert "differs in _novelty); it was recorded by release 9.9" in capsys.readouterr().err
+    assert main(["report", path, "--csv", str(tmp_path / "a.csv")]) == 0
+
+
+def test_damage_is_told_and_what_comes_before_is_kept(folder, tmp_path, capsys):
+    source, file = Recording(recording_files(folder)[-1]), RecordingFile(tmp_path / "a.mcap")
+    for topic, message in source.messages():
+        file.add(topic, 0, message)
+        if topic == "status" and message["t"] < 50:
+            file.flush()
+    at = file.path.stat().st_size + 200
+    file.finish()
+    data = file.path.read_bytes()
+    file.path.write_bytes(data[:at] + bytes(8) + data[at + 8 :])
+    assert main(["replay", str(file.path)]) == 1
+    assert "DAMAGED" in capsys.readouterr().out
+    assert main(["report", str(file.path), "--csv", str(tmp_path / "a.csv")]) == 0
+    assert "is damaged" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", ["replay", "report"])
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (None, "cannot be read"),
+        (b"", "is not a recording"),
+        (500, "is cut before its first record"),
+    ],
+)
+def test_what_is_no_recording_is_bad_input(command, content, message, tmp_path, capsys):
+    path = tmp_path / "a.mcap"
+    if content is not None:
+        path.write_bytes(FORMAT_1.read_bytes()[:content] if content else content)
+    assert main([command, str(path)]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_later_format_is_refused(tmp_path, capsys):
+    path = rewritten(FORMAT_1, tmp_path / "a.mcap", lambda _, message: message.update(format=2))
+    assert main(["report", path]) == 2
+    assert "reads up to format 1" in capsys.readouterr().err
+
+
+def test_the_page_stands_alone_and_escapes_all_text(folder, tmp_path):
+    assert main(["report", str(folder), "-o", str(tmp_path / "page.html")]) == 0
+    page = Page(tmp_path / "page.html")
+    assert "svg" in page.tags
+    assert "script" not in page.tags
+    assert page.links <= {"#"}
+    assert {"thruster_runaway", f"{HOSTILE}, bridge", "move_by north_m 4, east_m -2"} <= set(
+        page.texts
+    )
+    assert sum(text.startswith("REFUSED") for text in page.texts) == 1
+
+
+def test_a_recording_is_never_replaced_by_its_report(tmp_path):
+    path = shutil.copy(FORMAT_1, tmp_path / "copy")
+    assert main(["report", str(path), "--csv", str(path)]) == 2
+    assert path.read_bytes() == FORMAT_1.read_bytes()
+
+
+def test_a_rig_is_simulated_first(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("short.toml").write_text(
+        'extends = "lift"\n[operation]\nduration_s = 15\ncommand = [{at_s = 0, type = "hold"}]\n'
+    )
+    assert main(["report", "short.toml"]) == 0
+    text = " ".join(Page(Path("short.html")).texts)
+    assert "A simulation of 15 s" in text
+    assert "The operation failed: hold at 0.2 s was refused" in text
+    assert {path.name for path in tmp_path.iterdir()} == {"short.toml", "short.html"}
+
+
+def test_format_1_opens_whole_for_ever(tmp_path):
+    recording = Recording(FORMAT_1)
+    assert sum(topic == "demand" for topic, _ in recording.messages()) == 200
+    assert recording.ending == "whole"
+    assert main(["report", str(FORMAT_1), "--csv", str(tmp_path / "a.csv")]) == 0
+    last = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))[-1]
+    assert last["mode"] == "move"
+    assert float(last["bottom_north_m"]) == pytest.approx(float(last["true_bottom_north_m"]), abs=1)
+    assert float(last["goal_north_m"]) - float(last["reference_north_m"]) == pytest.approx(
+        5, abs=0.1
+    )
