@@ -38,7 +38,7 @@ def draw(name: str, cells: Sequence[Cell], criteria: Criteria) -> Figure:
     shown = {_verdict(cell) for cell in cells}
     figure.legend(
         handles=[Patch(color=_COLOURS[words], label=words) for words in _COLOURS if words in shown],
-        title="Angle: where the weather comes from, clockwise from north",
+        title="\nAngle: where the weather comes from, clockwise from north",
         loc="outside lower center",
         ncols=4,
         frameon=False,

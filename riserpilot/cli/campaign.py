@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     weathers = list(product(profiles, args.current_factor, args.beaufort, angles_deg))
     if not 1 <= (count := len(weathers) * args.seeds) <= MAX_RUNS:
         raise InputError(f"that makes {count} runs; set --seeds and the lists for 1 to {MAX_RUNS}")
-    cases = [campaign.Case(*weather, seed) for weather in weathers for seed in range(args.seeds)]
+    cases = [campaign.Case._make((*each, seed)) for each in weathers for seed in range(args.seeds)]
     criteria = campaign.Criteria(
         args.max_tracking_m or rig.watch.bottom_warning_m,
         args.max_hold_m or rig.watch.landing_m,
