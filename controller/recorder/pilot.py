@@ -1,6 +1,5 @@
 """A `Pilot` that records all that it is told and all that it answers."""
 
-import dataclasses
 import math
 import time
 from collections.abc import Iterator, Sequence
@@ -20,6 +19,7 @@ from rig.model import Rig
 STATUS_INTERVAL_S = 1.0  # and at once when the mode or an alert changes
 _STATUS_BYTES = 8000
 _ENTRY_BYTES = 400
+_SETPOINT = ("north_m", "east_m", "heading_deg", "north_m_s", "east_m_s")
 
 
 @contextmanager
@@ -49,11 +49,12 @@ def open_pilot(
 
 def demand_of(output: Output) -> dict[str, Any]:
     """Return what a period asked of the ship, as it is recorded."""
+    setpoint = output.setpoint
     return {
         "thrust_n": output.thrust_n,
         "azimuth_deg": output.azimuth_deg,
         "stop": output.stop,
-        "setpoint": output.setpoint and dataclasses.asdict(output.setpoint),
+        "setpoint": setpoint and {name: getattr(setpoint, name) for name in _SETPOINT},
     }
 
 
@@ -94,7 +95,9 @@ class RecordedPilot:
             "thrust_n": thrust_n, "azimuth_deg": azimuth_deg, "ready": ready, "granted": granted,
         }  # fmt: skip
         # Viewers plot lists, and the pilot makes no difference.
-        plain = {key: list(each) if type(each) is tuple else each for key, each in feedback.items()}
+        plain: dict[str, Any] = {
+            key: list(each) if type(each) is tuple else each for key, each in feedback.items()
+        }
         self._record("thrusters", t, plain)
         self._pilot.report_thrusters(t, **plain)
 

@@ -104,6 +104,16 @@ def test_odd_inputs_are_recorded_as_strict_json_and_replay(tmp_path):
     assert (result.periods, result.commands, result.differences) == (3, len(odd), 0)
 
 
+def test_setpoints_for_the_ships_own_dp_are_recorded_and_replay(tmp_path):
+    with open_pilot(small_rig(control={"output": "dp_setpoint"}), directory=tmp_path) as pilot:
+        advance(lockstep(pilot), 14, {12: {"type": "hold_vessel"}})
+    (path,) = recording_files(tmp_path)
+    last = messages(path, "demand")[-1]
+    assert last["thrust_n"] is None
+    assert abs(last["setpoint"]["north_m"]) < 2
+    assert replay(path).differences == 0
+
+
 def test_a_full_disk_is_told_and_control_and_then_recording_go_on(tmp_path, disk):
     with open_pilot(rig_with(), directory=tmp_path) as pilot:
         loop = lockstep(pilot)
