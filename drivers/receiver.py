@@ -8,7 +8,8 @@ import cmath
 import math
 from collections import deque
 from dataclasses import replace
-from typing import ClassVar
+from functools import cache
+from typing import TYPE_CHECKING, ClassVar
 
 from drivers.framing import Framer
 from drivers.nmea import DamagedError, UnusableError
@@ -28,7 +29,17 @@ from rig.sensors import Sensor
 from rig.site import Site
 from rig.types import SITE_RADIUS_M
 
+if TYPE_CHECKING:
+    from pyproj import Transformer
+
 _ALL_GOOD = MotionQuality(position_ok=True, heading_ok=True, attitude_ok=True)
+
+
+@cache
+def _grid(epsg: int) -> "Transformer":
+    from pyproj import Transformer  # 33 MB that only these rigs need
+
+    return Transformer.from_crs(epsg, 4326, always_xy=True)
 
 
 class Receiver:
@@ -46,9 +57,7 @@ class Receiver:
         self._stations: deque[str | None] = deque(maxlen=10)
         self._stamp: tuple[float | None, ...] | None = None
         if sensor.utm_epsg is not None:
-            from pyproj import Transformer  # 33 MB that only these rigs need
-
-            self._grid = Transformer.from_crs(sensor.utm_epsg, 4326, always_xy=True)
+            self._grid = _grid(sensor.utm_epsg)
 
     def feed(self, data: bytes, sender: str = "") -> list[Telegram]:
         telegrams = self._block(data) if self._is_modbus else self.framer.feed(data, sender)

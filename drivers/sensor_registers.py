@@ -58,7 +58,7 @@ def _pack(name: str, field: RegisterField, value: float | None) -> bytes:
         return struct.pack(_FORMATS[field.type], math.nan if value is None else value / field.scale)
     if name == "counter" and value is not None:
         size = 2 * (field.end - field.offset)
-        return (int(value) % 256**size).to_bytes(size)
+        return (int(value) % (1 << 8 * size)).to_bytes(size)
     count = _UNKNOWN[field.type] if value is None else round(value / field.scale)
     try:
         return struct.pack(_FORMATS[field.type], count)

@@ -1,11 +1,10 @@
 """Says what is wrong with the sensors now."""
 
-import math
 from collections.abc import Iterator
 
 from controller.navigation.inlet import Inlet
 from controller.navigation.tracker import Tracker
-from controller.navigation.voting import Fault
+from controller.navigation.voting import SURE, Fault
 
 Trouble = Iterator[tuple[str, str]]  # alert id and detail
 
@@ -46,7 +45,7 @@ def of_position(t: float, tracker: Tracker) -> Trouble:
         yield "gnss_jump" if ref.fault is Fault.JUMP else "gnss_drift", name
         sound = [other for other in alive if not alive[other].fault]
         if len(sound) == 1 and (ref.evidence is not None or t - ref.fault_t > _STANDING_S):
-            is_unsure = ref.evidence is not None and ref.evidence < math.log(100)
+            is_unsure = ref.evidence is not None and ref.evidence < SURE
             yield "gnss_pick", f"{sound[0]} over {name}" + " (unsure)" * is_unsure
 
 

@@ -8,12 +8,13 @@ import math
 from typing import ClassVar
 
 from controller.navigation.tuning import HEIGHT
-from controller.navigation.voting import Sample, Voter, median
+from controller.navigation.voting import ALIVE_S, Sample, Voter, median
 from controller.navigation.wave_filter import WaveFilter
 from controller.navigation.witness import RiserWitness
 
 _ROUND_S = 0.9
 _STRAGGLER_S = 0.3  # how long a round waits for the other references
+_STALE_S = 5.0
 _SAME_TIME_S = 0.1
 _MOST_READINGS = 5  # in a round: more, in so short a time, share their errors
 _YOUNG_S = 15.0
@@ -104,8 +105,10 @@ class Tracker:
                 acceleration_m_s2 = None
             self._push(t, dt, acceleration_m_s2, model)
         if self._sums and self._round_is_due(t):
-            samples, self._sums = list(self._sums.values()), {}
-            self._round(t, samples, witness)
+            samples = [sample for sample in self._sums.values() if t - sample.t < _STALE_S]
+            self._sums = {}
+            if samples:
+                self._round(t, samples, witness)
         if self.start_t is not None:
             fade = math.exp(-dt / _SMOOTHING_S)
             self._lag_m *= fade
@@ -135,6 +138,12 @@ class Tracker:
         """A loss stands for a moment before any fresh start, so that it cannot go unseen."""
         return t - self.used_t > self._lost_s + 2
 
+    def _began_wrong(self, t: float) -> bool:
+        """Whether all that came after the first readings has been at odds with them."""
+        if not self._is_younger(t, _YOUNG_S) or t - self.used_t < ALIVE_S:
+            return False
+        return any(ref.fault for ref in self.voter.references.values())
+
     def _round_is_due(self, t: float) -> bool:
         if t - self._round_t < _ROUND_S:
             return False
@@ -144,7 +153,7 @@ class Tracker:
     def _round(self, t: float, samples: list[Sample], witness: RiserWitness | None) -> None:
         dt, self._round_t = t - self._round_t, t
         unaided_s = t - self.used_t
-        if self._has_given_up(t) or (self._is_younger(t, _YOUNG_S) and unaided_s > 3.5):
+        if self._has_given_up(t) or self._began_wrong(t):
             self._start(t, samples)
             return
         before_m, before_m_s, _ = self.filter.at(t)

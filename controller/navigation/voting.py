@@ -21,13 +21,14 @@ from controller.navigation.wave_filter import Update, WaveFilter
 from controller.navigation.witness import RiserWitness
 
 ALIVE_S = 3.0
+SURE = math.log(100)  # the log-odds of a pick that needs no warning of its own
 LARGEST_OFFSET_M = 25.0
 _HISTORY = 400  # rounds, about a second each
 _GAP_SHARE = 0.15  # of a new difference in the running one
 _CONFIRMATIONS = 3
 _RETURN_ROUNDS = 5
 _DRIFTER_WAIT_S = 20.0  # until then, dead reckoning is better than a reference that drifts
-_REVIEW_S = 25.0
+_REVIEW_S = 15.0  # while it is unsure; four times as long after that
 _REVIEW_FOR_S = 300.0
 _SWAP_EVIDENCE = 0.5
 
@@ -189,8 +190,9 @@ class Voter:
     def _pick_is_due(self, t: float, ref: Reference, limit_m: float) -> bool:
         if not ref.fault:
             return abs(ref.gap_m) > limit_m
-        is_recent = ref.evidence is not None and t - ref.fault_t < _REVIEW_FOR_S
-        return is_recent and t - self._review_t > _REVIEW_S
+        if ref.evidence is None or t - ref.fault_t > _REVIEW_FOR_S:
+            return False
+        return t - self._review_t > _REVIEW_S * (1 if ref.evidence < SURE else 4)
 
     def _pick(
         self,

@@ -19,7 +19,7 @@ from rig.types import Complexes, Floats
 _SPACING_S = 2.0
 _LENGTH = 300
 _BLOCK_S = 30.0
-_CORRELATION_S = 100.0  # of the bottom's own wander
+_CORRELATION_S = 60.0  # of the bottom's own wander
 _LEAST_WANDER_M = 0.05
 _LEAST_CURRENT_CHANGE_M_S = 0.0015
 _STRONGEST = 5.0  # a current can always surprise us: never outweigh clear evidence from the hull
@@ -79,14 +79,14 @@ class RiserWitness:
         seen_m = {block: _median((beacon_m - trailing_m)[blocks == block]) for block in used}
         usual_m = np.mean([seen_m[block] for block in before[-2:]])
         wander_m2 = np.mean([abs(seen_m[block] - usual_m) ** 2 for block in before])
-        # The lag is too crude a model to tell much while the vessel is being moved.
-        moving_m2 = max(abs(np.mean((top_m - trailing_m)[blocks == block])) ** 2 for block in used)
-        variance_m2 = _LEAST_WANDER_M**2 + (_LEAST_CURRENT_CHANGE_M_S * lag_s) ** 2
-        variance_m2 += wander_m2 + moving_m2 / 4
-        likelihood = 0.0
+        steady_m2 = _LEAST_WANDER_M**2 + (_LEAST_CURRENT_CHANGE_M_S * lag_s) ** 2 + wander_m2
+        likelihood = moving_m = 0.0
         for block in used:
+            within = blocks == block
+            # The lag is too crude a model to tell much once the vessel has been moved.
+            moving_m = max(moving_m, abs(np.mean((top_m - trailing_m)[within])))
             if block >= 0:
-                mark_m = expected_m[blocks == block].mean()
-                likelihood += ((seen_m[block] - usual_m - mark_m / 2) * mark_m.conjugate()).real
-        likelihood *= _BLOCK_S / _CORRELATION_S / variance_m2
+                mark_m = expected_m[within].mean()
+                fit_m2 = ((seen_m[block] - usual_m - mark_m / 2) * mark_m.conjugate()).real
+                likelihood += fit_m2 / (steady_m2 + moving_m**2 / 4) * _BLOCK_S / _CORRELATION_S
         return float(np.clip(likelihood, -_STRONGEST, _STRONGEST))

@@ -50,9 +50,8 @@ def run(args: argparse.Namespace) -> int:
             print(json.dumps(record | details))
         elif not args.summary:
             words = _in_words(fields_of(telegram)) if telegram.reading else "(not decoded)"
-            print(
-                f"{line:6}  {address:8} {words if telegram.valid else 'REJECTED: ' + telegram.reason}"
-            )
+            verdict = words if telegram.valid else f"REJECTED: {telegram.reason}"
+            print(f"{line:6}  {address:8} {verdict}")
     if not args.json:
         _print_summary(outcomes, after_listing=not args.summary)
     if not outcomes:

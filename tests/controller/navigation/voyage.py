@@ -19,6 +19,7 @@ from rig.weather import BEAUFORT, wave_drift_load, wind_load
 from tests.rigs import rig_with
 
 STEP_S = 0.2
+RISER_OFFSET_M, RISER_LAG_S = 5 + 3j, 40.0
 NOON_S = 1_773_489_600.0  # 2026-03-14T12:00:00Z
 
 
@@ -107,7 +108,7 @@ class Voyage:
         position_m, heading_rad, body = 0j, math.radians(self.start_deg), np.zeros(3)
         gust = surge = 0.0
         times, rows, raised, sent = np.arange(0, duration_s, STEP_S), [], {}, {}
-        thrust = None
+        thrust, bottom_m = None, RISER_OFFSET_M
 
         def read(name, fault, value, sigma):
             scatter = complex(chance.gauss(0, 1), chance.gauss(0, 1)) * sigma * self.noise
@@ -147,7 +148,9 @@ class Voyage:
                     value = read(name, self.gnss_fault(t, name), antenna_m, sensor.sigma_m)
                     data = b"" if value is None else gga(rig.site, NOON_S + t, value)
                 elif sensor.kind == "acoustic" and step % 15 == 0:
-                    data = sentence("PSIMSSB,,B14,A,,C,N,M,5.0,3.0,2000,0.1,N,,")
+                    seen_m = read(name, 0, bottom_m - position_m, sensor.sigma_m)
+                    seen = f"{seen_m.real:.2f},{seen_m.imag:.2f},2000,0.14"
+                    data = sentence(f"PSIMSSB,{clock(NOON_S + t)},B14,A,,C,N,M,{seen},N,,")
                 if data:
                     navigator.receive(now, name, data)
             thrust = -weather if thrust is None else thrust
@@ -171,6 +174,7 @@ class Voyage:
                     thrust += STEP_S / 2 * (self._demand(t, vessel, mass) - thrust)
             body += STEP_S * inverse @ (thrust + weather - damping @ body)
             position_m += STEP_S * complex(*body[:2]) * bow
+            bottom_m += STEP_S / RISER_LAG_S * (position_m + RISER_OFFSET_M - bottom_m)
             heading_rad += STEP_S * body[2]
         return Log(*map(np.array, zip(*rows, strict=True)), raised, navigator)
 
