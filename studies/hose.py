@@ -136,13 +136,14 @@ class HoseStudy:
     poses: list[Pose]
 
     def hose(self) -> Hose:
-        """Return the `[riser.hose]` table of a rig."""
+        """Return a rig's `[riser.hose]`. By symmetry there is no pull right above the miner."""
+        down_n = [round(pose.pump_down_n, 1) for pose in self.poses]
         return Hose(
             closest_m=self.closest_m,
             reach_m=self.reach_m,
-            distance_m=tuple(pose.distance_m for pose in self.poses),
-            down_force_n=tuple(round(pose.pump_down_n, 1) for pose in self.poses),
-            pull_force_n=tuple(round(pose.pump_pull_n, 1) for pose in self.poses),
+            distance_m=(0.0, *(pose.distance_m for pose in self.poses)),
+            down_force_n=(down_n[0], *down_n),
+            pull_force_n=(0.0, *(round(pose.pump_pull_n, 1) for pose in self.poses)),
         )
 
 

@@ -34,13 +34,17 @@ def run(args: argparse.Namespace) -> Report:
         study = study_hose(case)
     except JobError as error:
         raise JobError(f"{args.case}: {error}") from None
-    hose = study.hose().model_dump()
     if args.output:
         comment = f"The solved hose of {Path(args.case).name}. Name this file in a rig's `extends`."
-        write_toml(args.output, {"riser": {"hose": hose}}, comment)
-    summary = hose | {
+        write_toml(args.output, {"riser": {"hose": study.hose().model_dump()}}, comment)
+    summary = {
+        "closest_m": study.closest_m,
         "closest_limit": study.closest_limit,
+        "reach_m": study.reach_m,
         "reach_limit": study.reach_limit,
+        "distance_m": [pose.distance_m for pose in study.poses],
+        "down_force_n": [pose.pump_down_n for pose in study.poses],
+        "pull_force_n": [pose.pump_pull_n for pose in study.poses],
         "clearance_m": [pose.clearance_m for pose in study.poses],
         "bend_radius_m": [pose.bend_radius_m for pose in study.poses],
     }

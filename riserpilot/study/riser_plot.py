@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from rig.types import Complexes
 from studies.riser.analysis import Analysis, Outcome
 
-_OTHERS = {"color": "0.72", "linewidth": 0.7}
+_OTHERS: dict[str, Any] = {"color": "0.72", "linewidth": 0.7}
 
 
 def draw(analysis: Analysis, envelope_m: list[list[float]] | None, figure: Figure) -> None:
@@ -75,4 +76,4 @@ def _along(analysis: Analysis, axes: Axes, quantity: str, title: str) -> None:
     stress_mpa = getattr(worst.stresses, quantity) / 1e6
     axes.plot(worst.stresses.arc_m, stress_mpa, color="tab:blue", label=f"Worst: {worst.name}")
     axes.set(xlabel="Along the pipe from the anchor (m)", ylabel="MPa", title=title)
-    axes.set_ylim(bottom=0, auto=True)
+    axes.axhline(0, color="black", linewidth=0.5)

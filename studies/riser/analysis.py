@@ -109,6 +109,8 @@ def checks(sections: Sections, criteria: Criteria, outcome: Outcome) -> list[Che
     ]
     if (sag_m := shape.sag_m) is not None:
         result.append(at_least("sag_height_m", sag_m, criteria.min_sag_height_m))
+    if (limit := criteria.min_hog_depth_m) and (hog_m := shape.hog_m) is not None:
+        result.append(at_least("hog_depth_m", sections.site.depth_m - hog_m, limit))
     if criteria.propagation_buckling:
         result.append(_propagation(sections, outcome))
     if limit := criteria.max_top_tension_n:

@@ -43,7 +43,8 @@ class Cable:
         along = (flow_m_s * tangent).sum(axis=0)
         across = flow_m_s - along * tangent
         drag: Floats = self.normal_drag_kg_m2[segment] * norm(across) * across
-        return drag + self.axial_drag_kg_m2[segment] * abs(along) * along * tangent
+        drag += self.axial_drag_kg_m2[segment] * abs(along) * along * tangent
+        return drag
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class Shape:
     arc_m: Floats
     position_m: Floats
     force_n: Floats
-    """The pull of the upper part. On the seabed, its upward part is minus the weight still to go."""
+    """The pull of the upper part. On the seabed, its third row is minus the weight still lying."""
     grounded_m: float
 
     def force_at(self, arc_m: Floats) -> Floats:
@@ -83,14 +84,21 @@ class Shape:
     @property
     def sag_m(self) -> float | None:
         """The height above the lower end of the lowest dip, if there is one."""
+        return min(self._level_heights_m(1), default=None)
+
+    @property
+    def hog_m(self) -> float | None:
+        """The height above the lower end of the highest arch, if there is one."""
+        return max(self._level_heights_m(-1), default=None)
+
+    def _level_heights_m(self, way: int) -> list[float]:
+        """Find where the cable, off the seabed, turns upwards (1) or downwards (-1)."""
         up_n = self.force_n[2]
-        rises = np.flatnonzero((up_n[:-1] < 0) & (up_n[1:] >= 0))
-        rises = rises[self.arc_m[rises] > self.grounded_m] if self.grounded_m else rises
-        if not len(rises):
-            return None
-        to_level_m = np.diff(self.arc_m)[rises] * -up_n[rises] / np.diff(up_n)[rises]
-        slope = up_n[rises] / norm(self.force_n[:, rises])
-        return float((self.position_m[2, rises] + slope * to_level_m / 2).min())
+        turns = (way * up_n[:-1] < 0) & (way * up_n[1:] >= 0)
+        links = np.flatnonzero(turns & (self.arc_m[:-1] >= self.grounded_m))
+        to_level_m = np.diff(self.arc_m)[links] * -up_n[links] / np.diff(up_n)[links]
+        slope = up_n[links] / norm(self.force_n[:, links])
+        return list(map(float, self.position_m[2, links] + slope * to_level_m / 2))
 
 
 def norm(vectors: Floats) -> Floats:

@@ -149,6 +149,8 @@ class Criteria(Table):
     """At any time in the cycle."""
     min_sag_height_m: Positive = 20.0
     """Of the sag bend's centre line above the seabed, at rest."""
+    min_hog_depth_m: Positive | None = None
+    """Of the floated arch's crest below the surface, at rest."""
     propagation_buckling: Flag = True
     """Whether the emptied pipe must stop a running buckle at the sea's pressure."""
     max_top_tension_n: Positive | None = None
@@ -174,7 +176,7 @@ class Optimise(Table):
     """One range for the angle at the nominal position in still water."""
     float_cost_ratio: NonNegative = 3.0
     """The cost of a volume of float over that of the same volume of wall."""
-    evaluations: Annotated[Count, Field(ge=100, le=1_000_000)] = 3000
+    evaluations: Annotated[Count, Field(ge=100, le=1_000_000)] = 2000
     """Designs that the search tries before the polish."""
 
 

@@ -82,16 +82,16 @@ class Trial:
     """The load cases, with the one most likely to reject a similar design first."""
 
 
-def rate(case: RiserCase, loading: Loading, elements: int) -> Rating | None:
-    """Return None where the method does not reach. `NOMINAL` rates only the top angle and cost."""
+def rate(case: RiserCase, loading: Loading | None, elements: int) -> Rating | None:
+    """Without a loading, rate the nominal top angle and the cost. None: the method fails."""
     if not any(segment.length_m for segment in case.segment):
         return None
     sections = Sections(case)
     try:
-        outcome = run_load(sections, loading, elements)
+        outcome = run_load(sections, loading or NOMINAL, elements)
     except JobError:
         return None
-    if loading.name == NOMINAL.name:
+    if loading is None:
         cost_m3 = sections.cost_m3(case.optimise.float_cost_ratio)
         objective = cost_m3 if case.optimise.objective == "cost" else 0.0
         found = _angle_checks(case, outcome)
@@ -122,7 +122,7 @@ def score(space: Space, point: Floats, order: tuple[int, ...], to_beat: float) -
     criterion scores by how many cases were left, and then by how badly it failed.
     """
     case = space.design(point)
-    cases = [*loadings(case), NOMINAL]
+    cases = [*loadings(case), None]
     objectives: dict[int, float] = {}
     tightest: dict[int, float] = {}
     for index in (-1, *order):

@@ -140,8 +140,8 @@ def equivalent_speed_m_s(swing_m_s: Complexes, steady_m_s: Floats) -> Floats:
     products = np.array([a * a, b * b, a * b, a * steady_m_s, b * steady_m_s]).sum(axis=1)
     own, mixed = _HARMONICS[:, :3] @ products[:3], _HARMONICS[:, 3:] @ products[3:]
     speed_m_s = np.sqrt(abs(own + 2 * mixed + (steady_m_s * steady_m_s).sum(axis=0)))
-    work: Floats = (speed_m_s * (own + mixed)).sum(axis=0)
-    return abs(work) / (own.sum(axis=0) + 1e-18)
+    ratio: Floats = (speed_m_s * (own + mixed)).sum(axis=0) / (own.sum(axis=0) + 1e-18)
+    return abs(ratio)
 
 
 def respond(beams: Beams, loading: Loading, omega_rad_s: float) -> Response:
@@ -185,7 +185,7 @@ def respond(beams: Beams, loading: Loading, omega_rad_s: float) -> Response:
         if sections.pipe.axial_drag_coefficient:
             axial_m_s = equivalent_speed_m_s(swing_along[None], -current_along[None])
             change_m_s[1] = axial_m_s - speeds_m_s[1]
-        if (abs(change_m_s).max(axis=1) <= 2e-3 * speeds_m_s.max(axis=1)).all():
+        if (abs(change_m_s).sum(axis=1) <= 1e-3 * speeds_m_s.sum(axis=1)).all():
             return _response(beams, omega_rad_s, motion[:3], motion[3:])
         speeds_m_s = speeds_m_s + relaxation.step(change_m_s)
     raise JobError("has a linearised drag that does not converge")
@@ -218,7 +218,7 @@ def _response(
         )
     )
     middles_m = rest.arc_m[:-1] + h / 2
-    nodal = np.array([np.interp(rest.arc_m, middles_m, part) for part in means])
+    nodal = np.array([np.interp(rest.arc_m, middles_m, part) for part in means], complex)
     top, turn_rad = rest.tangent[:, -1], rotation_rad[:, -1]
     nodal[1:, 0] = 0
     nodal[1:, -1] = -sections.pipe.top_stiffness_n_m_rad * (turn_rad - (turn_rad @ top) * top)

@@ -20,7 +20,9 @@ class Profile:
     def __call__(self, height_m: Floats) -> Floats:
         speed_m_s = np.interp(height_m, self.height_m, self.speed_m_s)
         towards_rad = np.interp(height_m, self.height_m, self.towards_rad)
-        return speed_m_s * np.array([np.cos(towards_rad), np.sin(towards_rad), 0 * towards_rad])
+        return np.array(
+            [speed_m_s * np.cos(towards_rad), speed_m_s * np.sin(towards_rad), 0 * speed_m_s]
+        )
 
 
 @dataclass(frozen=True, eq=False)

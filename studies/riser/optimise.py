@@ -1,8 +1,8 @@
 """Finds the lengths and floats with the least stress or cost.
 
-A global search runs on a coarse mesh; SciPy's COBYLA then polishes on the full one. The searches are
-our own because they tell each job the score to beat, which saves most of the load cases. All random
-numbers are drawn here, so the result does not depend on where the jobs run.
+A global search runs on a coarse mesh; SciPy's COBYLA then polishes on the full one. The searches
+are our own because they tell each job the score to beat, which saves most of the load cases. All
+random numbers are drawn here, so the result does not depend on where the jobs run.
 """
 
 import math
@@ -18,7 +18,7 @@ from rig.errors import InputError, JobError
 from rig.types import Floats
 from studies.riser.case import RiserCase
 from studies.riser.design import INFEASIBLE, Rating, Space, Trial, rate, score
-from studies.riser.loads import NOMINAL, loadings
+from studies.riser.loads import loadings
 from studies.riser.statics import ELEMENTS
 
 Map = Callable[..., Iterable[Any]]
@@ -39,18 +39,16 @@ class _Search:
         order = tuple(range(len(loadings(case))))
         self.best = Trial(np.zeros(self.space.dimensions), math.inf, order)
 
-    def run(
-        self, points: Floats, parents: Sequence[Trial], to_beat: Iterable[float]
-    ) -> list[Trial]:
+    def run(self, points: Floats, parents: Sequence[Trial], to_beat: list[float]) -> list[Trial]:
         orders = [parent.order for parent in parents]
-        trials = list(self.map_jobs(partial(score, self.space), points, orders, to_beat))
+        trials = list(self.map_jobs(partial(score, self.space), list(points), orders, to_beat))
         self.best = min([self.best, *trials], key=_score)
         self.tried += len(trials)
         self.progress(len(trials), self.best.score if self.best.score < INFEASIBLE else None)
         return trials
 
     def scatter(self, count: int) -> list[Trial]:
-        """Return the best of a Sobol sample over all of the space: a quarter of the budget, or more."""
+        """Spend a quarter of the budget, or half if need be, on a Sobol sample; keep the best."""
         sobol = qmc.Sobol(self.space.dimensions, rng=self.random)
         kept = [self.best] * count
         while self.tried < self.budget / (4 if kept[-1].score < math.inf else 2):
@@ -86,7 +84,7 @@ def _evolve(search: _Search) -> None:
         leaders = points[search.random.integers(len(points) // 5 + 1, size=len(points))]
         scale = search.random.uniform(0.4, 0.9, (len(points), 1))
         children = points + scale * (leaders - points + search.differences(members))
-        trials = search.run(_folded(children), members, map(_score, members))
+        trials = search.run(_folded(children), members, [member.score for member in members])
         members = [min(pair, key=_score) for pair in zip(members, trials, strict=True)]
 
 
@@ -118,7 +116,7 @@ class _Polish:
 
     def __init__(self, search: _Search) -> None:
         self._search = search
-        self._loadings = [NOMINAL, *loadings(search.space.case)]
+        self._loadings = [None, *loadings(search.space.case)]
         self._names: list[list[str]] = []
         self._unit = 1.0
         self.best: tuple[float, RiserCase] | None = None

@@ -75,4 +75,5 @@ class Sections:
     def propagation_pa(self) -> Floats:
         """Return the design pressure at which a buckle runs along each segment."""
         slenderness = (self.outer_m - self.inner_m) / (2 * self.outer_m)
-        return 35 * 0.96 * self.pipe.yield_stress_pa * 0.85 * slenderness**2.5 / (1.15 * 1.14)
+        running_pa: Floats = 35 * 0.96 * self.pipe.yield_stress_pa * 0.85 * slenderness**2.5
+        return running_pa / (1.15 * 1.14)  # the material's and the safety class's factors

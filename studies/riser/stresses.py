@@ -12,6 +12,7 @@ from studies.riser.dynamics import Response
 from studies.riser.sections import Sections
 from studies.riser.statics import Rest
 
+LAYER_PLACES = 80
 _CYCLE = np.exp(1j * math.tau * np.arange(48) / 48)[:, None]
 _AROUND = np.arange(24)[:, None] * math.tau / 24
 
@@ -33,22 +34,27 @@ class Stresses:
 
 def stresses(sections: Sections, rest: Rest, response: Response | None) -> Stresses:
     """Return the stresses of the grounded and the suspended length, from the anchor up."""
-    parts = [_suspended(sections, rest, response)]
-    if rest.shape.grounded_m > 0:
-        parts.append(_grounded(sections, rest, response))
-    order = np.argsort(np.concatenate([part.arc_m for part in parts]), kind="stable")
-    return Stresses(
-        *(
-            np.concatenate([getattr(part, field.name) for part in parts])[order]
-            for field in fields(Stresses)
-        )
-    )
+    above = _suspended(sections, rest, response)
+    if not rest.shape.grounded_m:
+        return above
+    below = _grounded(sections, rest, response)
+    # Where the two overlap, the worse counts: only the beams know of sideways bending.
+    overlap, beyond = below.arc_m >= above.arc_m[0], above.arc_m >= below.arc_m[-1]
+    joined = []
+    for field in fields(Stresses):
+        low, high = getattr(below, field.name), getattr(above, field.name)
+        worse = np.minimum if field.name == "least_tension_n" else np.maximum
+        both = worse(low, np.interp(below.arc_m, above.arc_m, high))
+        joined.append(np.concatenate((np.where(overlap, both, low), high[beyond])))
+    return Stresses(*joined)
 
 
 def _suspended(sections: Sections, rest: Rest, response: Response | None) -> Stresses:
     ends = np.append(np.flatnonzero(np.diff(rest.segment)), len(rest.segment) - 1)
     node = np.concatenate((ends + 1, np.arange(len(rest.segment))))
     segment = np.concatenate((rest.segment[ends], rest.segment))
+    order = np.argsort(node, kind="stable")
+    node, segment = node[order], segment[order]
     curvature = rest.moment_n_m[:, node] / sections.bending_n_m2[segment]
     tension_n, curvature_1_m = rest.tension_n[None, node], norm(curvature)[None]
     fibre_pa = np.zeros(len(node))
@@ -93,10 +99,10 @@ def _grounded(sections: Sections, rest: Rest, response: Response | None) -> Stre
         )
     lift_off_m = touchdown_m - min(layer_m, touchdown_m)
     first_m, joints_m = max(lift_off_m - abs(swing_m), 0.0), sections.cable.joints_m
-    last_m = min(touchdown_m + abs(swing_m) + layer_m, joints_m[touchdown + 1])
+    last_m = min(touchdown_m + abs(swing_m) + 3 * layer_m, joints_m[touchdown + 1])
     lying = np.flatnonzero(joints_m < first_m)
-    arc_m = np.concatenate((joints_m[lying], np.linspace(first_m, last_m, 60)))
-    segment = np.concatenate((lying, np.full(60, touchdown)))
+    arc_m = np.concatenate((joints_m[lying], np.linspace(first_m, last_m, LAYER_PLACES)))
+    segment = np.concatenate((lying, np.full(LAYER_PLACES, touchdown)))
 
     tension_n = (static_n + (pull_n * cycle).real) * np.ones_like(arc_m)
     layers = np.maximum(arc_m - lift_off_m - (swing_m * cycle).real, 0) / layer_m

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from configs.documents import merge
 from riserpilot.study import load_case
+from studies.riser.analysis import analyse
 from studies.riser.case import RiserCase
 
 DESIGNS = {
@@ -42,3 +43,13 @@ def published_case(name):
     keys = "length_m", "outer_diameter_m", "float_thickness_m"
     segments = [dict(zip(keys, size, strict=True)) for size in sizes]
     return case_with(base, site={"span_m": design["span_m"]}, segment=segments, load=loads)
+
+
+@cache
+def analysed(name):
+    """A published design, or else an example."""
+    return analyse(published_case(name) if name in DESIGNS else example(name))
+
+
+def worst_mpa(analysis, quantity):
+    return max(getattr(outcome.stresses, quantity).max() for outcome in analysis.outcomes) / 1e6

@@ -1,0 +1,88 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from distributed import LocalCluster
+
+from riserpilot.cli import main
+from riserpilot.study import KINDS
+
+CHEAP = """
+extends = "catenary"
+load = [{ name = "far", offset_m = 50, offset_towards_deg = 90 }]
+optimise = { objective = "static_stress", evaluations = 100 }
+"""
+
+
+def study(capsys, *words):
+    assert main(["study", *map(str, words), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_help_loads_nothing_slow():
+    script = f"""
+import contextlib, sys
+from riserpilot.cli import main
+for kind in {list(KINDS)}:
+    with contextlib.suppress(SystemExit):
+        main(["study", kind, "--help"])
+sys.exit(" ".join({{"numpy", "pydantic", "matplotlib"}} & set(sys.modules)) or 0)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "fpso-lazy-wave" in done.stdout
+
+
+def test_the_fpso_example_gives_the_published_figures(capsys, tmp_path):
+    summary = study(capsys, "riser", "fpso-lazy-wave", "--plot", tmp_path / "riser.svg")
+    assert summary["top_angle_deg"] == pytest.approx(5, abs=0.25)
+    assert summary["stress_amplitude_mpa"] == pytest.approx(25.5, rel=0.07)
+    assert summary["criteria_hold"]
+    assert len(summary["loads"]) == 20
+    assert "Worst: sea 11" in (tmp_path / "riser.svg").read_text()
+
+
+def test_a_failed_criterion_is_a_result(capsys, tmp_path):
+    (tmp_path / "case.toml").write_text(CHEAP + "criteria.propagation_buckling = true")
+    assert main(["study", "riser", str(tmp_path / "case.toml")]) == 0
+    [failed] = [line for line in capsys.readouterr().out.splitlines() if "FAILS" in line]
+    assert failed.split() == ["buckling_pressure_mpa", "12.6", "10.3", "far", "FAILS"]
+
+
+def test_dask_and_local_processes_find_the_same_design_which_loads_again(capsys, tmp_path):
+    case, best = tmp_path / "case.toml", tmp_path / "best.toml"
+    case.write_text(CHEAP)
+    local = study(capsys, "riser", case, "--optimise", "--workers", 1, "--output", best)
+    with LocalCluster(
+        n_workers=1, threads_per_worker=2, processes=False, protocol="tcp",
+        host="127.0.0.1", dashboard_address="127.0.0.1:0",
+    ) as cluster:  # fmt: skip
+        remote = study(
+            capsys, "riser", case, "--optimise", "--scheduler", cluster.scheduler_address
+        )
+    assert remote == local
+    assert study(capsys, "riser", best).items() <= local.items()
+    assert local["static_stress_mpa"] < study(capsys, "riser", case)["static_stress_mpa"]
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "status", "message"),
+    [
+        ("site.span_m = 5000", [], 1, "is 3270 m long, but its ends are"),
+        ("site.span = 2000", [], 2, "site.span: unknown key; did you mean span_m?"),
+        ("site.top_depth_m = 2000", [], 2, "less than depth_m"),
+        ("pipe.inner_diameter_m = 0.5", [], 2, "segment[1].outer_diameter_m"),
+        ("load = [{name = 'a', amplitude_m = [0, 0, 1]}]", [], 2, "needs period_s"),
+        ("", ["--method", "annealing"], 2, "goes with --optimise"),
+        ("", ["--envelope", "case.toml"], 2, "is the case itself"),
+        ("", ["--envelope", "nowhere/out.toml"], 2, "cannot be written"),
+    ],
+)
+def test_bad_cases_print_no_number(text, flags, status, message, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "case.toml").write_text(f'extends = "catenary"\n{text}')
+    assert main(["study", "riser", "case.toml", "--json", *flags]) == status
+    out, errors = capsys.readouterr()
+    assert out == ""
+    assert message in errors
