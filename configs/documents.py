@@ -1,5 +1,7 @@
 """Reads rig and study files: TOML that may extend other files or shipped examples."""
 
+import os
+import re
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +16,18 @@ from rig.errors import InputError
 MAX_DOCUMENT_BYTES = 4_000_000
 MAX_FILES = 64
 
+# What the parser's complaint and the line may show, and the mend.
+_SYNTAX_MENDS = {
+    r"^Cannot (overwrite|declare|mutate|redefine)|^Duplicate": "it is given twice; keep one",
+    r"[“”‘’]": "use straight quotes",
+    r'".*\\': "write paths with forward slashes",
+    r"^Expected newline.*= *[-+]?\d+,\d": "write numbers with a decimal point",
+    r"= *[-+]?(\.\d|\d+\.(\D|$))": "give a digit on each side of the decimal point",
+    r"^Expected newline.*= *[-+]?[\d.]+ *[^\d.]": "give the number alone; the key names its unit",
+    r"= *(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    r"^Invalid value.*= *[A-Za-z/]": "put text in quotes",
+}
+
 Document = dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
 # Called on each file's own keys, to read the tables that it names relative to its folder.
@@ -23,7 +37,8 @@ Expander = Callable[[Document, Path], None]
 def locate(name: str | Path, examples: Path, folder: Path = Path()) -> Path:
     """Find a path, or else the shipped example of that name."""
     for path in (folder / name, examples / f"{name}.toml", folder / f"{name}.toml"):
-        if path.exists() and not path.is_dir():
+        # Unlike Path's, these answer False for a name that is too long or out of reach.
+        if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112
             return path
     shipped = ", ".join(sorted(path.stem for path in examples.glob("*.toml")))
     raise InputError(f"{folder / name}: no such file; give a path or an example's name ({shipped})")
@@ -40,12 +55,16 @@ def load_document(
     """Merge a file with all that it extends, and validate the result."""
     layers = _layers(path, examples, expand, chain=(), opened=[])
     merged = defaults or {}
-    for _, layer in layers:
-        merged = merge(merged, layer)
     try:
+        for _, layer in layers:
+            merged = merge(merged, layer)
         return schema.model_validate(merged)
+    except RecursionError:
+        raise InputError(f"{path}: its tables are nested too deeply; flatten them") from None
     except ValidationError as error:
         message = complaint(error, schema)
+        if all(fault["type"] == "missing" and len(fault["loc"]) == 1 for fault in error.errors()):
+            message += ", or join this file to the rest with `extends`"
         raise InputError(f"{_blame(message, layers)}: {message}") from None
 
 
@@ -67,12 +86,7 @@ def _layers(
     opened.append(path)
     if len(opened) > MAX_FILES:
         raise InputError(f"{opened[0]}: extends: draws on over {MAX_FILES} files; merge some")
-    try:
-        document = tomllib.loads(decode_text(read_bytes(path, MAX_DOCUMENT_BYTES), path))
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
+    document = _parse(path)
     parents = document.pop("extends", [])
     parents = [parents] if isinstance(parents, str) else parents
     if not isinstance(parents, list) or not all(isinstance(name, str) for name in parents):
@@ -87,6 +101,24 @@ def _layers(
     if expand:
         expand(document, path)
     return [*layers, (path, document)]
+
+
+def _parse(path: Path) -> Document:
+    # Text pasted from a web page or a word processor has spaces that TOML does not know.
+    text = re.sub("[\xa0\u202f]", " ", decode_text(read_bytes(path, MAX_DOCUMENT_BYTES), path))
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: its lists are nested too deeply; flatten them") from None
+    except ValueError as error:
+        cause, _, where = str(error).partition(" (at ")
+    lines = text.rstrip().split("\n")
+    number = int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines)
+    line = lines[min(number, len(lines)) - 1].partition(" #")[0].strip()[:200]
+    told = f"{cause} {line}"
+    mends = (mend for pattern, mend in _SYNTAX_MENDS.items() if re.search(pattern, told))
+    mend = next(mends, "check its quotes, commas and brackets, and those of the line above")
+    raise InputError(f"{path}: line {number}: {line[:60]!r} is not valid TOML ({cause}); {mend}")
 
 
 def _blame(message: str, layers: list[tuple[Path, Document]]) -> str:

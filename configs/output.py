@@ -2,6 +2,7 @@
 
 import csv
 import os
+import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,24 +16,29 @@ from rig.errors import InputError, JobError
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft with the same suffix; it becomes `path` if the block ends without an error."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder; give a file name")
-    if path.exists() and not path.is_file():  # a device or pipe cannot be replaced
-        yield path
-        return
-    target = path.resolve()
-    draft = target.with_name(f".{target.stem}.{os.getpid()}{target.suffix}")
     try:
-        draft.touch()
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; give a file name")
+        is_stream = path.exists() and not path.is_file()  # a device or pipe cannot be replaced
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".{target.stem[:40]}.{os.getpid()}{target.suffix}")
+        if not is_stream:
+            draft.touch()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     try:
-        yield draft
-        draft.replace(target)
+        if not is_stream and target.exists():
+            draft.chmod(target.stat().st_mode | stat.S_IWUSR)  # a private file stays private
+        yield path if is_stream else draft
+        if not is_stream:
+            draft.replace(target)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise JobError(f"{path}: was not written: {error.strerror or error}") from None
     finally:
-        draft.unlink(missing_ok=True)
+        if not is_stream:
+            draft.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:

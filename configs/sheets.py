@@ -44,8 +44,6 @@ def sheets_of(data: bytes, path: Path) -> list[Sheet]:
 
 
 def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    if delimiter not in text:
-        return
     lines = (match[0] for match in re.finditer(r".+\n?|\n", text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1

@@ -1,5 +1,6 @@
 """The one reader of tables: routes, current profiles, seabed profiles and as-laid tracks."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -21,6 +22,12 @@ FILL_VALUES = (
     *(-32.768, 32.767, -327.68, -3276.8, -32768, -32767, 32767, 65535, -99.9, -99.99, 99.99),
     *(-999, -999.25, -999.9, -999.99, 999.9, 999.99, -9999, 9999, -9999.9, 9999.9, -99999, 99999),
 )
+_SUMMARIES = frozenset({
+    "total", "totals", "grand total", "subtotal", "sum", "average", "mean", "min", "max",
+    "soma", "média", "totalt", "gjennomsnitt",
+})  # fmt: skip
+# A row that starts with # is a comment, unless that is a spreadsheet's error or overflow.
+_COMMENT = re.compile(r"```|#(?!N/A$|[A-Z/0]+[!?]$|#+$)")
 _USUAL_MARK = {",": ".", " ": ".", ";": ","}
 
 
@@ -61,6 +68,8 @@ def read_table(path: Path, layout: Layout) -> Readings:
 
 
 def parse_table(data: bytes, path: Path, layout: Layout) -> Readings:
+    if not data.strip():
+        raise InputError(f"{path}: is empty; save or export it again")
     sheet, header = _choose(sheets_of(data, path), path, layout)
     places = _places(header, path, layout)
     lines, texts = _body(sheet, header, places, path, layout.max_rows)
@@ -151,8 +160,8 @@ def _likelihood(header: _Header) -> tuple[int, int]:
 
 
 def _are_units(row: list[Cell]) -> bool:
-    texts = [words(str(cell)) for cell in row]
-    return any(text in UNITS for text in texts if text) and not any(t[:1].isdigit() for t in texts)
+    texts = {words(str(cell)) for cell in row} - {""}
+    return bool(texts & UNITS) and not any(map(str.isdigit, "".join(texts - UNITS)))
 
 
 def _with_unit(name: str, unit: str) -> str:
@@ -160,13 +169,15 @@ def _with_unit(name: str, unit: str) -> str:
 
 
 def _lack(header: _Header, layout: Layout) -> str:
-    form = max(layout.forms, key=lambda form: len(set(form) & set(header.found)))
-    missing = next(column for column in form if column not in header.found)
+    forms = sorted(layout.forms, key=lambda form: len(set(form) - set(header.found)))
+    missing = [column for form in forms for column in form if column not in header.found]
     others = _unclaimed(header)
     for name in others:
         if trap := layout.traps.get(words(name).partition(" ")[0]):
             return f"{cells.quote(name)} {trap}"
-    return near_miss(others, missing) or f"the header has no {missing.key} column; add it"
+    closest = [c for form in forms if len(set(form) - set(header.found)) == 1 for c in form]
+    causes = (near_miss(others, c) for c in (missing[0], *closest) if c not in header.found)
+    return next(filter(None, causes), f"the header has no {missing[0].key} column; add it")
 
 
 def _unclaimed(header: _Header) -> list[str]:
@@ -198,7 +209,8 @@ def _body(
     lines: list[int] = []
     texts: dict[Column, list[Cell]] = {column: [] for column in places}
     spans: dict[Column, list[int]] = {}
-    for line, row in _data_rows(sheet, header, labelled=0 not in places.values()):
+    labelled = 0 not in places.values()
+    for line, row in _data_rows(sheet, header, labelled=labelled):
         if len(lines) == max_rows:
             raise InputError(f"{path}: line {line}: is past the limit of {max_rows} rows")
         misaligned = sheet.delimiter == " " and len(row) < width
@@ -208,6 +220,8 @@ def _body(
                 "decimal commas or empty cells, separate the columns by semicolons"
             )
         row += [""] * (width - len(row))
+        if labelled and str(row[0]).rstrip(":").lower() in _SUMMARIES:
+            raise InputError(f"{path}: line {line}: {row[0]!r} sums up other rows; delete the row")
         spans = spans or {c: _span(c, place, header.names, row) for c, place in places.items()}
         lines.append(line)
         for column, span in spans.items():
@@ -219,16 +233,12 @@ def _body(
 
 
 def _data_rows(sheet: Sheet, header: _Header, *, labelled: bool) -> Iterator[Row]:
-    """Leave out comments and repeats of the header. #N/A and a label such as #3 are no comments."""
+    """Leave out comments and repeats of the header. In a column of labels, #3 is no comment."""
     for line, row in sheet.rows:
-        first = row[0]
-        if isinstance(first, str) and first.startswith("#"):
-            is_error = first == "#N/A" or (first.isupper() and first[-1] in "!?")
-            if not (is_error or first.startswith("####") or (labelled and first[1:].isdigit())):
-                continue
-            if set(first) == {"#"} and not any(row[1:]):
-                continue
-        if row != header.names:
+        first = str(row[0])
+        is_comment = _COMMENT.match(first) and not (labelled and first[1:].isdigit())
+        is_rule = len(row) == 1 and not first.strip("#-=")
+        if not (is_comment or is_rule or row == header.names):
             yield line, row
 
 

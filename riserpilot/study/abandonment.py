@@ -127,12 +127,8 @@ def _draw(result: "Lift", figure: "Figure") -> None:
         axes["A"].plot([*pipe.x_m, far_m], [*pipe.height_m, 0], color=colour, lw=2.5)
         axes["B"].plot(pipe.arc_length_m, pipe.moment_n_m / 1e3, color=colour)
         for cable_m, tension_n in zip(stage.cables_m, stage.tensions_n, strict=True):
-            style = {
-                "color": "k" if given else "silver",
-                "lw": 0.8,
-                "ls": "-" if tension_n else ":",
-            }
-            axes["A"].plot(cable_m.real, cable_m.imag, marker="v", markevery=[-1], **style)
+            style, shade = "v-" if tension_n else "v:", "k" if given else "silver"
+            axes["A"].plot(cable_m.real, cable_m.imag, style, color=shade, lw=0.8, markevery=[-1])
     axes["A"].axhline(0, color="tan", lw=4, zorder=0)
     axes["A"].set(xlabel="from the as-laid end, m (dotted: slack)", ylabel="above the seabed, m")
     axes["A"].set_aspect("equal", adjustable="datalim")

@@ -2,7 +2,7 @@
 
 Each cable has T >= 0, slack a >= 0 and T a = 0, which is the one equation a + T = sqrt(a² + T²).
 The unknowns are L, the vessel's shift, the haul and the tensions. The haul runs all winches in
-proportion: at 0 the cables just reach the pipe on the seabed, and at 1 they have their given lengths.
+proportion: at 0 the cables just reach the pipe on the seabed; at 1 they have their given lengths.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -34,12 +34,17 @@ class DavitLift:
         )
         if np.all(self._lengths >= self._reach(0.0)):
             raise JobError("every cable is slack, so the pipe stays on the seabed; shorten one")
+        for cable in np.flatnonzero(self._attachments - self._x >= self._lengths):
+            raise JobError(
+                f"cable {cable + 1} is too short to reach a pipe that cannot slide; lengthen it, "
+                "or move its davit towards the laid pipe"
+            )
         try:
             self._state = self._haul_in()
         except JobError as error:
             raise JobError(
-                f"{error}; a cable may be too short to reach a pipe that cannot slide, so lengthen "
-                "it or move its davit towards the laid pipe"
+                f"{error}; check that the cables lift the pipe's end clear of the seabed, and "
+                "neither drag it hard nor push it back"
             ) from None
         self.stage = self._stage(self._state, self._reach(0.0))
 
@@ -103,9 +108,9 @@ class DavitLift:
 
     def _cables(self, shape: elastica.Shape, unknowns: Batch) -> tuple[Batch, Batch, Batch]:
         """Return x, y and length of the line from each attachment to its davit."""
-        lifted = self._attachments < unknowns[:, :1].real
-        x = self._x + unknowns[:, [_SHIFT]] - np.where(lifted, shape.x[:, 1:, 0], self._attachments)
-        y = self._y - shape.y[:, 1:, 0]
+        lifted, held = self._attachments < unknowns[:, :1].real, np.s_[:, -len(self._x) :, 0]
+        x = self._x + unknowns[:, [_SHIFT]] - np.where(lifted, shape.x[held], self._attachments)
+        y = self._y - shape.y[held]
         return x, y, np.sqrt(x * x + y * y)
 
     def _equations(self, landed: Floats, control: _Control) -> Equations:

@@ -26,9 +26,10 @@ Batch = NDArray[Any]
 # From slopes [state, piece, node] and unknowns [state, :], the residuals [state, :].
 Equations = Callable[[Batch, Batch], Batch]
 
-FIRST_NODES = 16
-_MAX_SLOPES = 700
-_SMALLEST_STEP = 1e-4
+_FIRST_NODES = 16
+_MAX_NODES = 300
+_MAX_SLOPES = 600
+_MAX_FAILURES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Shape:
 
 
 @cache
-def _rule(count: int) -> tuple[Floats, Floats, Floats]:
+def _rule(count: int) -> tuple[Floats, Batch, Batch]:
     """Return nodes on 0..1, and the matrices from values there to coefficients and to integrals."""
     nodes = chebyshev.chebpts2(count)
     fit = np.linalg.inv(chebyshev.chebvander(nodes, count - 1))
@@ -65,7 +66,7 @@ def resampled(values: Floats, at: Floats) -> Floats:
 
 def arc_lengths(length: Batch, attachments: Floats, count: int) -> Batch:
     """A piece starts at the end and at each attachment; on the seabed it has no length."""
-    starts = np.append(0, attachments)
+    starts = np.union1d(0, attachments)
     ends = length[:, None]
     breaks = np.hstack([np.where(starts < ends.real, starts, ends), ends])
     return np.asarray(breaks[:, :-1, None] + np.diff(breaks)[..., None] * _rule(count)[0])
@@ -73,7 +74,9 @@ def arc_lengths(length: Batch, attachments: Floats, count: int) -> Batch:
 
 def _integral(values: Batch, s: Batch) -> Batch:
     """From the free end to each node."""
-    within = values @ _rule(s.shape[-1])[2] * (s[..., -1:] - s[..., :1])
+    count = s.shape[-1]
+    within = (values.reshape(-1, count) @ _rule(count)[2]).reshape(s.shape)
+    within *= s[..., -1:] - s[..., :1]
     return np.asarray(within + np.cumsum(within[..., -1:], axis=1) - within[..., -1:])
 
 
@@ -90,7 +93,8 @@ def shape_of(slope: Batch, length: Batch, attachments: Floats) -> Shape:
 
 def forces(s: Batch, pull_x: Batch, pull_y: Batch) -> tuple[Batch, Batch]:
     """Return Fx and Fy, given each cable's pull on the pipe."""
-    held = np.cumsum(np.pad([pull_x, pull_y], ((0, 0), (0, 0), (1, 0))), axis=-1)[..., None]
+    held = np.cumsum(np.pad([pull_x, pull_y], ((0, 0), (0, 0), (1, 0))), axis=-1)
+    held = held[..., -s.shape[1] :, None]
     return -held[0] + 0 * s, s - held[1]
 
 
@@ -113,7 +117,7 @@ def solve(equations: Equations, guess: State) -> State | None:
         count = state.slope.shape[-1]
         if abs(state.slope @ _rule(count)[1])[:, -3:].max() < 1e-8:
             return state
-        if state.slope.size * 1.5 > _MAX_SLOPES:
+        if count * 1.5 > _MAX_NODES or state.slope.size * 1.5 > _MAX_SLOPES:
             raise JobError("the pipe is too slender to resolve as a beam; treat it as a catenary")
         guess = State(resampled(state.slope, _rule(count * 3 // 2)[0]), state.unknowns)
     return None
@@ -123,13 +127,15 @@ def follow(
     equations_at: Callable[[float], Equations], state: State, start: float, end: float
 ) -> State:
     """Carry a solution from one value of a parameter to another, in steps as short as it needs."""
-    step = end - start
+    step, failures = end - start, 0
     while start != end:
         goal = end if abs(step) >= abs(end - start) else start + step
         if found := solve(equations_at(goal), state):
             state, start, step = found, goal, 2 * (goal - start)
-        elif abs(step := (goal - start) / 3) < _SMALLEST_STEP * abs(start):
+        elif failures == _MAX_FAILURES:
             raise JobError("the lift did not converge")
+        else:
+            step, failures = (goal - start) / 3, failures + 1
     return state
 
 
@@ -142,7 +148,7 @@ def _newton(equations: Equations, guess: State) -> State | None:
     now = np.append(guess.slope, guess.unknowns)
     shares = 0.5 ** np.arange(12)
     with np.errstate(all="ignore"):
-        for _ in range(30):
+        for _ in range(20):
             probed = residuals(now + 1e-30j * np.eye(len(now)))
             try:
                 step = np.linalg.solve(probed.imag.T * 1e30, -probed[0].real)
@@ -161,9 +167,14 @@ def _newton(equations: Equations, guess: State) -> State | None:
     return None
 
 
+def nodes_for(layers: float) -> int:
+    """About the least that resolve a piece that is this many bending layers long."""
+    return min(_FIRST_NODES + int(2 * layers**0.5), _MAX_NODES)
+
+
 def small_lift(height: float, attachments: Floats, reach: float = 0.0) -> State:
     """The linear beam lifted by its end, L = (24 h)^(1/4), made longer by `reach`."""
     length = (24 * height) ** 0.25 + reach
-    along = arc_lengths(np.array([length]), attachments, FIRST_NODES)[0] / length
+    along = arc_lengths(np.array([length]), attachments, _FIRST_NODES)[0] / length
     slope = -2 * height / length * (1 - along) ** 2 * (1 + 2 * along)
     return State(slope, np.array([length]))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -15,16 +16,15 @@ from studies.abandonment.stage import Curve, Stage, curve_of, on_seabed
 from studies.pipeline import Pipe
 
 _AT_THE_END = np.zeros(1)
-_FIRST_HEIGHT = 0.01
 
 
 def wire_sequence(pipe: Pipe, wire: Wire, heights_m: Iterable[float]) -> list[Stage]:
     """Return the stage on the seabed, and one for each height of the end."""
-    end = _LiftedEnd(pipe)
+    lifted = lru_cache(maxsize=2)(partial(_lifted, pipe))
     sine = math.sin(math.radians(wire.max_angle_deg))
 
     def too_flat_n(force_n: float, height_m: float) -> float:
-        pull_n = math.hypot(force_n, end.lift_n(height_m, force_n))
+        pull_n = math.hypot(force_n, lifted(height_m, force_n)[1])
         hung_n = wire.submerged_weight_n_m * (wire.sheave_height_m - height_m)
         return force_n - sine * (pull_n + hung_n)
 
@@ -33,46 +33,43 @@ def wire_sequence(pipe: Pipe, wire: Wire, heights_m: Iterable[float]) -> list[St
         force_n = wire.horizontal_force_n
         if too_flat_n(force_n, height_m) > 0:
             force_n = brentq(too_flat_n, 0, force_n, args=(height_m,), rtol=1e-8)
-        lift_n = end.lift_n(height_m, force_n)
-        stages.append(_hung(wire, end.curve(), complex(force_n, lift_n)))
+        curve, lift_n = lifted(height_m, force_n)
+        stages.append(_hung(wire, curve, complex(force_n, lift_n)))
     return stages
 
 
-class _LiftedEnd:
-    """The pipe alone. Each solution starts from the last, with unknowns L and the lift V."""
+def _lifted(pipe: Pipe, height_m: float, force_n: float) -> tuple[Curve, float]:
+    """Solve the pipe alone, for L and the lift V on its end; return it and V."""
+    height, force = height_m / pipe.bending_length_m, force_n / pipe.unit_force_n
 
-    def __init__(self, pipe: Pipe) -> None:
-        self._pipe = pipe
-        self._height, self._force = _FIRST_HEIGHT, 0.0
-        guess = elastica.small_lift(_FIRST_HEIGHT, _AT_THE_END)
-        self._state = State(guess.slope, guess.unknowns * [1, 0.5])
+    def equations(slope: Batch, unknowns: Batch) -> Batch:
+        shape = elastica.shape_of(slope, unknowns[:, 0], _AT_THE_END)
+        lift = unknowns[:, 1:]
+        beam = elastica.unbalance(slope, shape.s, 0 * lift - force, lift)
+        return np.hstack([beam, shape.y[:, 0, :1] / height - 1])
 
-    def lift_n(self, height_m: float, force_n: float) -> float:
-        height, force = height_m / self._pipe.bending_length_m, force_n / self._pipe.unit_force_n
+    try:
+        state = elastica.solve(equations, _guess(height, force))
+        if state is None:
+            raise JobError("the lift did not converge")
+        curve = curve_of(pipe, state, _AT_THE_END, np.array([-force]), state.unknowns[1:])
+    except JobError as error:
+        raise JobError(f"with the end {height_m:.1f} m up, {error}") from None
+    return curve, float(state.unknowns[1]) * pipe.unit_force_n
 
-        def equations_at(share: float) -> elastica.Equations:
-            # Equal ratios, as heights and forces may differ by orders of magnitude.
-            height_now = self._height * (height / self._height) ** (share - 1)
-            force_now = (1 + self._force) * ((1 + force) / (1 + self._force)) ** (share - 1) - 1
 
-            def equations(slope: Batch, unknowns: Batch) -> Batch:
-                shape = elastica.shape_of(slope, unknowns[:, 0], _AT_THE_END)
-                lift = unknowns[:, 1:]
-                beam = elastica.unbalance(slope, shape.s, 0 * lift - force_now, lift)
-                return np.hstack([beam, shape.y[:, 0, :1] / height_now - 1])
-
-            return equations
-
-        try:
-            self._state = elastica.follow(equations_at, self._state, 1, 2)
-        except JobError as error:
-            raise JobError(f"with the end {height_m:.1f} m up, {error}") from None
-        self._height, self._force = height, force
-        return float(self._state.unknowns[1]) * self._pipe.unit_force_n
-
-    def curve(self) -> Curve:
-        pull_x, pull_y = np.array([-self._force]), self._state.unknowns[1:]
-        return curve_of(self._pipe, self._state, _AT_THE_END, pull_x, pull_y)
+def _guess(height: float, force: float) -> State:
+    """The linear beam where that is the longer, and otherwise a stiffened catenary."""
+    beam = elastica.small_lift(height, _AT_THE_END)
+    stiffened = force + 0.4  # with no force, bending alone turns the pipe within about one unit
+    layer, hung = stiffened**-0.5, math.sqrt(height**2 + 2 * stiffened * height)
+    if hung < 0.6 * beam.unknowns[0]:
+        return State(beam.slope, beam.unknowns * [1, 0.5])
+    length = hung + layer
+    count = elastica.nodes_for(length * math.hypot(stiffened, hung) ** 0.5)
+    lifted = length - elastica.arc_lengths(np.array([length]), _AT_THE_END, count)[0]
+    slope = -np.arctan((lifted + layer * np.expm1(-lifted / layer)) / stiffened)
+    return State(slope, np.array([length, hung]))
 
 
 def _landed(wire: Wire) -> Stage:

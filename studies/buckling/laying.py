@@ -97,6 +97,6 @@ def _check_survey(distance_m: Floats, half_length_m: float) -> None:
     gaps_m = np.diff(distance_m)
     if gaps_m.max() > 0.51 * half_length_m:
         raise InputError(
-            f"has a gap of {gaps_m.max():.0f} m after point {gaps_m.argmax() + 1}, which could hide "
-            f"a bow; give a point every {half_length_m / 2:g} m or closer"
+            f"has a gap of {gaps_m.max():.0f} m after point {gaps_m.argmax() + 1}, which could "
+            f"hide a bow; give a point every {half_length_m / 2:g} m or closer"
         )

@@ -15,7 +15,7 @@ _BREAKOUT_DIAMETERS = 0.75
 
 
 class Spring:
-    """An elastic polyline through the origin, the same both ways, and level after its last point."""
+    """An elastic polyline through the origin, the same both ways, level past its last point."""
 
     def __init__(self, displacement_m: Sequence[float], resistance_n_m: Sequence[float]) -> None:
         self.displacement_m = np.append(0, displacement_m)
@@ -76,8 +76,8 @@ def _clay(pipe: SteelPipe, clay: Clay) -> Soil:
     z1, z2 = 0.0071 * x**3.2 + 0.062 * x**0.7, clay.breakout_penetration_diameters
     if z1 > z2:
         raise JobError(
-            f"the pipe sinks {z1:.2f} diameters into this clay, past the {z2:g} of breakout, so the "
-            "model has no peak; give measured resistances as [friction] instead"
+            f"the pipe sinks {z1:.2f} diameters into this clay, past the {z2:g} of breakout, so "
+            "the model has no peak; give measured resistances as [friction] instead"
         )
     contact_n_m = w * (1 - clay.lift_share)
     breakout_m = clay.breakout_displacement_diameters * d

@@ -81,7 +81,7 @@ class _Newton:
 
 def _shared(per_cell: Floats) -> Floats:
     """Sum, at each node, the cells on either side."""
-    return np.append(per_cell, 0) + np.append(0, per_cell)
+    return np.convolve(per_cell, [1.0, 1.0])
 
 
 def _kinks(values: Floats, step: Floats) -> Floats:

@@ -73,7 +73,7 @@ def rest(case: SeabedCase) -> RestingPipe:
     if slopes.max() > MAX_SLOPE:
         raise JobError(
             f"the pipe slopes 1 in {1 / slopes.max():.1f} at {x_m[slopes.argmax()]:.0f} m, and the "
-            f"method holds to 1 in {1 / MAX_SLOPE:g}; check the profile there, or leave that part out"
+            f"method holds to 1 in {1 / MAX_SLOPE:g}; check the profile there, or leave it out"
         )
 
     bounds = np.union1d(np.flatnonzero(gap_m < _TOUCHING_M), [0, len(x_m) - 1])
