@@ -57,7 +57,8 @@ class History:
         before, now = ({a["id"]: a for a in s.get("alerts", ())} for s in (self._last, status))
         for key, alert in (before | now).items():
             state = alert["state"] if key in now else "cleared"
-            if key not in before or before[key]["state"] != state:
+            old = before.get(key, {})
+            if (old.get("state"), old.get("since_t")) != (state, alert["since_t"]):
                 self._note(status, alert["text"], priority=alert["priority"], state=state)
 
     def _note(self, status: Json, text: str, **more: str) -> None:

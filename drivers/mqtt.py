@@ -29,6 +29,7 @@ RETRY_S = 0.5
 TIMEOUT_S = 3
 _UNSUPPORTED_PROTOCOL = 132
 
+_log = logging.getLogger(__name__)
 # The owner is told of each failure once; the library would repeat it at every retry.
 _QUIET = logging.Logger("mqtt", logging.CRITICAL)
 
@@ -161,7 +162,10 @@ class Link:
         async for message in client.messages:
             # amqtt also delivers retained messages that only other clients asked for.
             if topic := self._topics.get(message.topic.value):
-                self._on_message(topic, message.payload, bool(message.retain))
+                try:
+                    self._on_message(topic, message.payload, bool(message.retain))
+                except Exception:  # one strange message must not cost the link
+                    _log.exception("A message on %s was dropped", topic)
 
     async def _write(self, client: aiomqtt.Client) -> None:
         while True:

@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+from numbers import Real
 from typing import Any, Self
 from uuid import uuid4
 
@@ -16,7 +17,7 @@ from rig.model import Rig
 COMMAND_LIFETIME_S = 3.0
 JOYSTICK_LIFETIME_S = 1.0
 REPLY_GRACE_S = 2.0
-_STATUS_KEYS = {"t": (int, float), "time_scale": (int, float), "run": str, "mode": str}
+_STATUS_KEYS = {"t": Real, "time_scale": Real, "run": str, "mode": str}
 
 Json = dict[str, Any]
 

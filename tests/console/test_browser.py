@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from configs.output import write_toml
 from configs.rigs import load_rig
 from console.users import make_user, write_users
+from controller.recorder.reader import Recording, recording_files
 from tests.console.ship import Ship, frozen
 from tests.console.watchkeeper import Watchkeeper, chromium
 from tests.mosquitto import wait_for
@@ -186,7 +187,7 @@ def test_a_tab_closed_on_the_joystick_holds_the_vessel_and_sounds_an_alert(bridg
     bridge.page.close()
     aft.sees("#mode", "Hold vessel")
     alert = aft.alert("joystick_lost")
-    expect(alert).to_contain_text("Warning, not acknowledged")
+    expect(alert).to_contain_text("Warning, new")
     wait_for(lambda: aft.page.evaluate("window.notes") >= 2)
     aft.insist(lambda: aft.page.click("#silence"), "#silence", "Silent")
     aft.take_command()
@@ -240,7 +241,7 @@ def test_everything_fits_on_the_screen(open_tab, size):
     tab.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
     tab.has_live_data()
     overflowing = """boxes => boxes
-        .filter(box => box.scrollWidth > box.clientWidth + 1 || box.scrollHeight > box.clientHeight + 1)
+        .filter(b => b.scrollWidth > b.clientWidth + 1 || b.scrollHeight > b.clientHeight + 1)
         .map(box => box.id || box.className || box.tagName)"""
     boxes = "html, header, main, footer, .panel, .panel h2, #thrusters, #sensors, button"
     assert tab.page.eval_on_selector_all(boxes, overflowing) == []
@@ -281,3 +282,11 @@ def test_send_and_status_do_the_same_from_a_terminal(bridge, ship):
     assert json.loads(terminal(ship, "status", "--json").stdout)["mode"] == "hold"
     assert terminal(ship, "send", *move).stdout == "accepted\n"
     assert re.match(r"mode +move .*\ncommand +deck\?\[2J\n", terminal(ship, "status").stdout)
+
+    def recorded():
+        files = recording_files(ship.folder / "recordings")
+        messages = (message for file in files for message in Recording(file).messages())
+        notes = [message["data"] for topic, message in messages if topic == "note"]
+        return {(note["station"], note["command"]["type"], note["accepted"]) for note in notes}
+
+    wait_for(lambda: {("terminal", "standby", False), (move[-1], "move_by", True)} <= recorded())

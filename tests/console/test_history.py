@@ -1,7 +1,7 @@
 from console.history import MAX_SAMPLES, History
 from tests.rigs import rig_with
 
-ALERT = {"id": "a", "priority": "alarm", "text": "Lost", "state": "active"}
+ALERT = {"id": "a", "priority": "alarm", "text": "Lost", "state": "active", "since_t": 1}
 
 
 def status(t, **more):
@@ -31,7 +31,9 @@ def test_samples_are_thinned_bounded_and_go_on_after_a_restart():
 
 def test_each_change_of_an_alert_is_one_event():
     history = History(rig_with())
-    for t, alerts in enumerate([[], [ALERT], [ALERT], [ALERT | {"state": "acknowledged"}], [], []]):
+    again = ALERT | {"since_t": 3}  # a second sensor with the same trouble
+    seen = again | {"state": "acknowledged"}
+    for t, alerts in enumerate([[], [ALERT], [ALERT], [again], [seen], [], []]):
         history.add(status(t, alerts=alerts))
     changes = [(event["utc_s"] - 1e9, event["state"]) for event in history.events.since(1)]
-    assert changes == [(1, "active"), (3, "acknowledged"), (4, "cleared")]
+    assert changes == [(1, "active"), (3, "active"), (4, "acknowledged"), (5, "cleared")]

@@ -29,7 +29,7 @@ export class Override {
     });
     this.#guard("hold", commanding, send("Hold bottom", "hold"));
     this.#guard("standby", commanding, send("Release to ship", "standby"));
-    this.#guard("enable-joystick", commanding, () => joystick.enable());
+    this.#guard("enable-joystick", () => this.#joystickObstacle, () => joystick.enable());
     this.#guard("release-command", commanding, send("Relinquish command", "release_command"));
     this.#guard("take-command", () => null, send("Take command", "take_command"));
     addEventListener("click", ({ target }) => target === this.#armed || this.#arm(null), true);
@@ -44,8 +44,17 @@ export class Override {
       byId(id).classList.toggle("unavailable", watching);
     }
     byId("stop").classList.toggle("unavailable", watching || !MOVING.includes(status.mode));
+    byId("enable-joystick").classList.toggle("unavailable", this.#joystickObstacle !== null);
     show(byId("take-command"), hello.may_command && !isInCommand);
     show(byId("release-command"), isInCommand);
+  }
+
+  /** The service hears of the joystick only once it moves; it must not look ready in vain. */
+  get #joystickObstacle() {
+    if (this.#sender.obstacle) return this.#sender.obstacle;
+    const { output, granted } = this.#link.status;
+    if (output !== "thrusters") return "Riserpilot does not command the thrusters here; use the ship's joystick";
+    return granted ? null : "the ship's selector switch does not grant control";
   }
 
   /** Act on the second press within four seconds, with no other press between. */

@@ -5,7 +5,7 @@ import { age, capitalised, clock, modeName } from "../format.js";
 import { Buzzer } from "./buzzer.js";
 
 const PRIORITIES = ["alarm", "warning", "caution"];
-const STATES = { active: "not acknowledged", acknowledged: "acknowledged", rectified: "rectified" };
+const STATES = { active: "new", acknowledged: "acknowledged", rectified: "rectified" };
 const NO_DATA = { id: "no live data", priority: "alarm" };
 
 const awaitsAcknowledgement = ({ priority, state }) => priority !== "caution" && state !== "acknowledged";
@@ -68,7 +68,7 @@ export class Alerts {
     this.#buzzer.update(status && !isLive ? [NO_DATA] : active);
     const { isBlocked, silentForS } = this.#buzzer;
     const silence = silentForS ? `Silent ${Math.ceil(silentForS)} s` : "Silence";
-    setText("silence", isBlocked ? "Sound on" : silence);
+    setText("silence", isBlocked ? "Sound off" : silence);
     byId("silence").classList.toggle("blocked", isBlocked);
     // By the wall clock, so that the screens on a bridge flash together.
     const second = Math.floor(Date.now() / 1000);

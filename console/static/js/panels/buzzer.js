@@ -34,11 +34,12 @@ export class Buzzer {
 
   /** `alerts` are those that should sound, worst first. A new one ends the silence. */
   update(alerts) {
-    if (alerts.some(({ id }) => !this.#known.has(id))) {
+    const keys = alerts.map(({ id, since_t }) => `${id} ${since_t}`);
+    if (keys.some((key) => !this.#known.has(key))) {
       this.#silentUntilS = 0;
       this.#soundedS = -Infinity;
     }
-    this.#known = new Set(alerts.map(({ id }) => id));
+    this.#known = new Set(keys);
     const signal = SIGNALS[alerts[0]?.priority];
     if (!signal || this.isBlocked || this.silentForS || nowS() < this.#soundedS + signal.repeatS) return;
     this.#soundedS = nowS();

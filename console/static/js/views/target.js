@@ -1,4 +1,5 @@
-// The last metres: the bottom around its goal, north up.
+// The last metres: the bottom around its goal, north up. With no goal, around its reference;
+// with neither, around where it was.
 
 import { scaleMark } from "../format.js";
 import { distance, pointOf, roundUp, steadyRange } from "../geometry.js";
@@ -43,17 +44,16 @@ export class TargetView {
     if (!surface.begin()) return;
     const bottom = pointOf(status.bottom);
     const middle = [surface.width / 2, surface.height / 2];
-    this.#centre = pointOf(status.goal);
+    const widestM = roundUp(WIDEST_LANDINGS * watch.landing_m);
+    const hasStrayed = !this.#centre || distance(bottom, this.#centre) > widestM / 2;
+    this.#centre = pointOf(status.goal ?? status.reference) ?? (hasStrayed ? bottom : this.#centre);
     const offM = distance(bottom, this.#centre) ?? 0;
     const neededM = Math.max(2 * watch.landing_m, 1.1 * offM);
-    this.#rangeM = Math.min(steadyRange(this.#rangeM, neededM), roundUp(WIDEST_LANDINGS * watch.landing_m));
+    this.#rangeM = Math.min(steadyRange(this.#rangeM, neededM), widestM);
     this.#drawRings(middle);
-    this.#drawScales(watch.landing_m);
+    this.#drawScale("Range", this.#rangeM, 0.6 * surface.rem, { align: "left", fill: colours.text });
     if (!this.#centre) return;
-    const landing = watch.landing_m * this.#scale;
-    if (status.steady) surface.circle(middle, landing, { fill: colours.good, alpha: 0.16 });
-    surface.circle(middle, landing, { stroke: colours.good, width: 2, dash: status.steady ? [] : DASHED });
-    goalMark(surface, middle);
+    if (status.goal) this.#drawGoal(middle, watch.landing_m, status.steady);
     if (proposal?.goal) goalMark(surface, this.#toScreen(proposal.goal), colours.plan);
     if (!bottom) return;
     if (offM > this.#rangeM) return this.#pointAtFarBottom(middle, bottom, offM);
@@ -82,16 +82,17 @@ export class TargetView {
     }
   }
 
-  #drawScales(landingM) {
-    const { rem, width } = this.#surface;
-    const corners = [
-      ["Range", this.#rangeM, 0.6 * rem, { align: "left", fill: colours.text }],
-      ["Landing", landingM, width - 0.6 * rem, { align: "right", fill: colours.good }],
-    ];
-    for (const [name, radiusM, x, style] of corners) {
-      this.#surface.text(name, [x, 0.9 * rem], { align: style.align });
-      this.#surface.text(`${scaleMark(radiusM)} m`, [x, 1.9 * rem], style);
-    }
+  #drawGoal(middle, landingM, steady) {
+    const [surface, radius] = [this.#surface, landingM * this.#scale];
+    if (steady) surface.circle(middle, radius, { fill: colours.good, alpha: 0.16 });
+    surface.circle(middle, radius, { stroke: colours.good, width: 2, dash: steady ? [] : DASHED });
+    goalMark(surface, middle);
+    this.#drawScale("Landing", landingM, surface.width - 0.6 * surface.rem, { align: "right", fill: colours.good });
+  }
+
+  #drawScale(name, radiusM, x, style) {
+    this.#surface.text(name, [x, 0.9 * this.#surface.rem], { align: style.align });
+    this.#surface.text(`${scaleMark(radiusM)} m`, [x, 1.9 * this.#surface.rem], style);
   }
 
   #pointAtFarBottom([x, y], bottom, offM) {
