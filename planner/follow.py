@@ -43,8 +43,8 @@ def follow_rounding_s(judge: Judge, intent: Intent, speed_m_s: float) -> float:
 
 def pursuit(
     judge: Judge, intent: Intent, forecast: Forecast, vehicle: Vehicle, rounding_s: float
-) -> Trial | None:
-    """Return a path that gains on the target, if any fits.
+) -> Trial:
+    """Return the boldest path towards the target that fits, or else the meekest one.
 
     Every path ends at rest within the limits, so the last one can always stay in force.
     """
@@ -73,8 +73,8 @@ def pursuit(
         )
         trial = judge.trial(replace(intent, path=path, vehicle=expected))
         if trial.fits:
-            return trial
-    return None
+            break
+    return trial
 
 
 def _chase_m(judge: Judge, start_m: complex, targets_m: Complexes, spans_s: Floats) -> Complexes:

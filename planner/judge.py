@@ -100,7 +100,7 @@ class Judge:
 
     @cached_property
     def _working(self) -> Floats:
-        return self._true * np.array([1 - self.headroom, 1 - self.headroom, 1])
+        return np.asarray(self._true * [1 - self.headroom, 1 - self.headroom, 1])
 
     @cached_property
     def _floors_m(self) -> tuple[float, float, Floats]:

@@ -38,7 +38,7 @@ class Kernel:
         share = 2 * np.fft.rfftfreq(2 * reach + 1)
         gain = top_over_bottom(string, 1j * math.pi * share / step_s, alpha_1_s, end_alpha_1_s)
         weights = np.fft.irfft(gain * np.exp(-((share / _CUT_OFF) ** _ORDER)), 2 * reach + 1)
-        return cls(step_s * np.arange(-reach, reach + 1), np.fft.fftshift(weights))
+        return cls(step_s * np.arange(-reach, reach + 1.0), np.fft.fftshift(weights))
 
     def top_m(self, bottom_m: Complexes) -> Complexes:
         """Return the top's path, for a bottom that is at rest before and after its own."""

@@ -52,7 +52,7 @@ class Path:
             return earlier_m
         taps = math.ceil(self.rounding_s / self.step_s) + 1
         x = np.clip((np.arange(taps + 1) - 0.5) * self.step_s / self.rounding_s, 0, 1)
-        corners_m = self.polyline_m(np.arange(start - taps + 1, stop) * self.step_s)
+        corners_m = self.polyline_m(np.arange(start - taps + 1.0, stop) * self.step_s)
         return earlier_m + np.convolve(corners_m, np.diff(x * x * (3 - 2 * x)), "valid")
 
     def then(self, times_s: Floats, travel_m: Complexes, rounding_s: float) -> Self:

@@ -12,6 +12,7 @@ from planner.course import Course
 from planner.envelope import refuse_leaving
 from planner.follow import follow_rounding_s, pursuit
 from planner.forecast import Forecast, Itinerary
+from planner.hose import refuse_beyond_hose, refuse_offset
 from planner.intent import BOTTOM, PULL, SLOPE, TOP, Solver
 from planner.judge import Judge, Trial
 from planner.keep_out import Circles
@@ -27,6 +28,8 @@ from rig.types import Complexes, Floats
 OUTLINE_POINTS = 200
 _FOLLOW_EVERY_S = 6.0
 _HOSE_EVERY_S = 20.0
+_ROOM_ON_A_ROUTE = 0.2
+_HELD_BACK_S = 40.0  # shorter spells are usual in a turn
 
 
 class PlanPoint(NamedTuple):
@@ -57,6 +60,7 @@ class Planner:
         "_forecast",
         "_follow_rounding_s",
         "_look_t",
+        "_pursued_t",
     )
 
     def __init__(self, rig: Rig, headroom: float = 0.0) -> None:
@@ -75,7 +79,7 @@ class Planner:
         self._renew_step = math.inf
         self._forecast: Forecast | None = None
         self._follow_rounding_s = 0.0
-        self._look_t = t
+        self._look_t = self._pursued_t = t
         self.goal_m: complex | None = bottom_m
         self.arrival_t: float | None = t
         self.peak_speed_m_s = 0.0
@@ -91,7 +95,7 @@ class Planner:
         """Blend in a new estimate. Where it would break a limit, slow down or stop."""
         self._advance(t)
         if trial := with_water(self._judge(t), self._intent, water):
-            self._adopt_safely(t, trial)
+            self._adopt_safely(t, trial, water)
 
     def move_to(self, t: float, goal_m: complex, duration_s: float | None = None) -> None:
         """Take the bottom there in `duration_s`, or else as quickly as the limits allow."""
@@ -118,11 +122,7 @@ class Planner:
         vehicle, hose = self._vehicle, self._rig.riser.hose
         if vehicle is None or vehicle.is_lost(t):
             raise RefusedError("there is no recent fix of the vehicle; check its beacon")
-        if hose and not hose.closest_m <= abs(offset_m) <= hose.reach_m:
-            raise RefusedError(
-                f"an offset of {abs(offset_m):.1f} m is not within riser.hose.closest_m and "
-                f"reach_m; give {hose.closest_m:g} to {hose.reach_m:g} m"
-            )
+        refuse_offset(hose, offset_m)
         vehicle_m = vehicle.across.position_m(t)
         itinerary = Itinerary.of(waypoints, self._rig.site, vehicle_m) if waypoints else None
         judge = self._judge(t, self._headroom)
@@ -134,6 +134,7 @@ class Planner:
         self._follow_rounding_s = follow_rounding_s(judge, rest.intent, speed_m_s)
         self._forecast = Forecast.of(offset_m, hose, itinerary, vehicle)
         self.goal_m = self.arrival_t = None
+        self._pursued_t = t
         self._look(t, vehicle)
 
     def observe_vehicle(
@@ -174,7 +175,7 @@ class Planner:
         return self._shape.point(t / self._step_s, TOP)[2] / self._step_s**2
 
     def shape_m(self, times_s: Floats) -> Complexes:
-        """Return positions [time, height], from HISTORY_S before the last call to PREVIEW_S after."""
+        """Return positions [time, height], from HISTORY_S ago to PREVIEW_S ahead."""
         return self._shape.curve(times_s / self._step_s)[:, :SLOPE]
 
     def top_angle_rad(self, times_s: Floats) -> Floats:
@@ -210,7 +211,7 @@ class Planner:
         self.goal_m, self.arrival_t = trial.intent.path.goal_m, max(trial.intent.path.end_t, t)
         self.peak_speed_m_s = trial.peak_speed_m_s
 
-    def _adopt_safely(self, t: float, trial: Trial) -> None:
+    def _adopt_safely(self, t: float, trial: Trial, water: Water | None = None) -> None:
         """Adopt a change that nobody can refuse, and slow the path or stop it if need be."""
         judge, intent = self._judge(t), trial.intent
         start_t = judge.start_t(intent)
@@ -218,13 +219,15 @@ class Planner:
             self._adopt(trial)
             return
         rest = stopping(judge, intent)
+        if water and not rest.fits:  # let the water come in no faster than the bottom slows
+            rest = with_water(judge, stopping(judge, self._intent).intent, water) or rest
         if self._forecast:
             self._adopt(rest)  # following starts again from here
             return
         course = Course.left_of(intent.path, start_t, rest.intent.path.goal_m)
-        judge = replace(judge, excused=rest.shape, headroom=max(self._headroom, 0.05))
+        judge = replace(judge, headroom=max(self._headroom, _ROOM_ON_A_ROUTE))
         try:
-            self._accept(t, self._search(judge, rest, course, None))
+            self._accept(t, going(judge, rest, self._passable(course), None))
             self.hindrance = f"slowed, to keep {trial.breach}"
         except RefusedError:
             self._accept(t, rest)
@@ -256,10 +259,11 @@ class Planner:
             self.hindrance = "stopped until the vehicle's fixes return"
             return
         trial = pursuit(judge, self._intent, self._forecast, vehicle, self._follow_rounding_s)
-        self.hindrance = None if trial else "the limits do not let the bottom keep up"
-        if trial:
+        if trial.fits:
             self._adopt(trial)
-            self.peak_speed_m_s = trial.peak_speed_m_s
+            self.peak_speed_m_s, self.hindrance, self._pursued_t = trial.peak_speed_m_s, None, t
+        elif t - self._pursued_t > _HELD_BACK_S:
+            self.hindrance = f"not following, to keep {trial.breach}"
 
     def _go(
         self, t: float, points_m: Complexes, speeds_m_s: Floats, duration_s: float | None
@@ -276,45 +280,38 @@ class Planner:
                 f"a speed_m_s of {np.nanmax(speeds_m_s):g} is above limits.vessel_speed_m_s "
                 f"({limit_m_s:g}); lower it, or leave it out"
             )
-        # What the operator has timed may use the whole of the limits.
-        judge = self._judge(t, self._headroom if duration_s is None and free.all() else 0.0)
+        # What the operator has timed may use the whole of the limits. With leg speeds it is only
+        # the corners that would, so first try to leave room there for a change of the water.
+        headrooms = [self._headroom if duration_s is None else 0.0]
+        if duration_s is None and not free.all():
+            headrooms = [max(self._headroom, _ROOM_ON_A_ROUTE), 0.0]
+        judge = self._judge(t, headrooms[0])
         rest = stopping(judge, self._intent)
         speeds_m_s = np.where(free, limit_m_s, speeds_m_s)
         course = Course.of(np.append(rest.intent.path.goal_m, points_m), speeds_m_s, free)
-        self._refuse_beyond_hose(t, course.points_m)
-        self._accept(t, self._search(replace(judge, excused=rest.shape), rest, course, duration_s))
+        refuse_beyond_hose(self._rig.riser.hose, self._vehicle, t, course.points_m)
+        course = self._passable(course)
+        for headroom in headrooms:
+            try:
+                self._accept(t, going(replace(judge, headroom=headroom), rest, course, duration_s))
+                break
+            except RefusedError:
+                if headroom == headrooms[-1]:
+                    raise
         self.goal_m = complex(points_m[-1])
 
-    def _search(self, judge: Judge, rest: Trial, course: Course, duration_s: float | None) -> Trial:
-        if len(course.points_m) == 1:
-            return rest
-        course = self._circles.around(course)
-        self._refuse_the_impossible(course.points_m)
-        return going(judge, rest.intent, course, duration_s)
+    def _passable(self, course: Course) -> Course:
+        if len(course.points_m) > 1:
+            course = self._circles.around(course)
+            self._refuse_the_impossible(course.points_m)
+        return course
 
     def _refuse_the_impossible(self, corners_m: Complexes) -> None:
         lean_m, angle_rad = self._solver.lean(self._intent.water.rows[-1])
-        limits = self._rig.limits
-        if math.degrees(angle_rad) > limits.top_angle_deg:
+        limits, angle_deg = self._rig.limits, min(math.degrees(angle_rad), 90)
+        if angle_deg > limits.top_angle_deg:
             raise RefusedError(
-                f"the current alone leans the riser's top by {min(math.degrees(angle_rad), 90):.1f}°, "
+                f"the current alone leans the riser's top by {angle_deg:.1f}°, "
                 f"over limits.top_angle_deg ({limits.top_angle_deg:g})"
             )
         refuse_leaving(limits, corners_m, lean_m)
-
-    def _refuse_beyond_hose(self, t: float, corners_m: Complexes) -> None:
-        """Only a vehicle that stands still is known to be out of reach by the time of arrival."""
-        hose, vehicle = self._rig.riser.hose, self._vehicle
-        if not hose or not vehicle or vehicle.is_lost(t) or abs(vehicle.across.velocity_m_s) > 0.05:
-            return
-        distances_m = abs(corners_m - vehicle.across.position_m(t))
-        if distances_m.max() > max(hose.reach_m, distances_m[0]):
-            raise RefusedError(
-                f"the bottom would be {distances_m.max():.1f} m from the vehicle, beyond "
-                f"riser.hose.reach_m ({hose.reach_m:g})"
-            )
-        if distances_m[-1] < min(hose.closest_m, distances_m[0]):
-            raise RefusedError(
-                f"the bottom would be {distances_m[-1]:.1f} m from the vehicle, nearer than "
-                f"riser.hose.closest_m ({hose.closest_m:g})"
-            )

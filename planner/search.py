@@ -38,8 +38,11 @@ def natural_rounding_s(judge: Judge, intent: Intent, distance_m: float) -> float
     return max(0.6 * slices.swing_s, 0.7 * max(intent.creep_s, own_s), vessel_s)
 
 
-def going(judge: Judge, rest: Intent, course: Course, duration_s: float | None) -> Trial:
-    """Add a course to the stop `rest`: at once, or else after the stop, when it is easier."""
+def going(judge: Judge, stop: Trial, course: Course, duration_s: float | None) -> Trial:
+    """Add a course to a stop: at once, or else after the stop, when it is easier."""
+    if len(course.points_m) == 1:
+        return stop
+    judge, rest = replace(judge, excused=stop.shape), stop.intent
     start_t = judge.start_t(rest)
     if duration_s is not None:
         course = course.freed(judge.limits.vessel_speed_m_s)
@@ -69,7 +72,7 @@ class _Search:
         distance_m = float(course.lengths_m.sum())
         size, solver = min(distance_m / _NUDGE_M, 1), judge.solver
         self._sharpest_s = max(
-            (4 + 8 * size) * solver.smoothing_s(rest), 6 * size * solver.slices.bend_s
+            (4 + 8 * size) * solver.smoothing_s(rest), 7 * size * solver.slices.bend_s
         )
         natural_s = natural_rounding_s(judge, rest, distance_m)
         self._natural_s = max(natural_s, self._sharpest_s)

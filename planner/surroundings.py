@@ -32,13 +32,16 @@ def with_water(judge: Judge, intent: Intent, water: Water) -> Trial | None:
         math.sqrt(5.8 * shift_m / (_SHARE * limits.vessel_acceleration_m_s2)),
         1.9 * shift_m / (_SHARE * limits.vessel_speed_m_s),
     )
+    # Time cures what the blend asks of the vessel, and the angle of a bottom that is slowing.
+    slowing = len(intent.path.times_s) == 1
+    upright = math.degrees(solver.lean(row)[1]) < limits.top_angle_deg
+    curable = ("limits.vessel", "limits.top") if slowing and upright else ("limits.vessel",)
     trials: list[Trial] = []
     for factor in (1, 2, 4, 8):
         steps = factor * blend_s / solver.step_s
         blend = intent.water.blended(Series(start, row[None]), start, steps, keep_from=keep_from)
         trials.append(judge.trial(solver.in_water(intent, blend)))
-        # The angle and the envelope are the water's doing, however slowly it comes.
-        if trials[-1].fits or not trials[-1].breach.startswith("limits.vessel"):
+        if trials[-1].fits or not trials[-1].breach.startswith(curable):
             return trials[-1]
     return min(trials, key=lambda trial: trial.share)
 

@@ -57,7 +57,7 @@ def natural_periods_s(string: HangingString, count: int) -> Floats:
     """Return the undamped periods under a fixed top, longest first: the zeros of Y(L) / Y(0)."""
 
     def gain(omega_rad_s: Floats) -> Floats:
-        return top_over_bottom(string, 1j * omega_rad_s).real
+        return top_over_bottom(string, omega_rad_s.astype(complex) * 1j).real
 
     spacing_rad_s = math.pi / string.travel_time_s
     modes = count + 1

@@ -61,7 +61,7 @@ def plan(rig: Rig, waypoints: Sequence[Waypoint], duration_s: float | None = Non
     # A short string moves briskly; a long plan would only make a long file.
     step_s = 0.5 if planner.rest_t > 3600 else 0.2
     step_s *= math.ceil(planner.rest_t / 86_400) or 1
-    batch = np.arange(round(_BATCH_S / step_s))
+    batch = np.arange(round(_BATCH_S / step_s), dtype=float)
     shapes_m, angles_rad, done = [], [], 0
     while done * step_s <= planner.rest_t + start_s:
         planner.sample(done * step_s)
@@ -70,7 +70,7 @@ def plan(rig: Rig, waypoints: Sequence[Waypoint], duration_s: float | None = Non
         shapes_m.append(planner.shape_m(step_s * (done + batch)))
         angles_rad.append(planner.top_angle_rad(step_s * (done + batch)))
         done += len(batch)
-    times_s = step_s * np.arange(done)
+    times_s = step_s * np.arange(done, dtype=float)
     kept = times_s <= planner.rest_t + min(start_s, 10.0)
     return Plan(
         times_s[kept],

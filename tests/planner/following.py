@@ -1,4 +1,4 @@
-"""Follows a rig's simulated vehicle open loop: noisy, late fixes in, the top where it is planned."""
+"""Follows a rig's simulated vehicle open loop: late, noisy fixes, and the top as planned."""
 
 import math
 from typing import NamedTuple

@@ -52,11 +52,11 @@ def plant(rig, water=STILL):
     return FiniteDifferenceRiser(rig.string(), water, hose=rig.riser.hose)
 
 
-def play(planner, riser=None, events=(), step_s=0.5, start_s=0.0):
+def play(planner, riser=None, events=(), step_s=0.5, start_s=0.0, vehicle_m=lambda t: None):
     """Go on until all is at rest. `events` are pairs of a time and a function of the time."""
     events, rows, t = list(events), [], start_s
     if riser:
-        riser.settle(planner.sample(t).top_m)
+        riser.settle(planner.sample(t).top_m, vehicle_m(t))
     while events or t < planner.rest_t + 10:
         t += step_s
         while events and events[0][0] <= t:
@@ -64,7 +64,7 @@ def play(planner, riser=None, events=(), step_s=0.5, start_s=0.0):
         point = planner.sample(t)
         bottom_m, angle_rad = point.bottom_m, 0.0
         if riser:
-            riser.advance(step_s, point.top_m)
+            riser.advance(step_s, point.top_m, vehicle_m(t))
             bottom_m, angle_rad = riser.position_m(planner.heights_m[-1]), riser.top_angle_rad()
         rows.append((t, *point[:5], bottom_m, np.degrees(angle_rad)))
     times_s, *columns, angle_deg = np.transpose(rows)

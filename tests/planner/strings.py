@@ -36,6 +36,7 @@ def rig_of(*segments, end=None, top="pinned", **changes):
     return Rig.model_validate(document | changes)
 
 
+EXAMPLES = ["lift", "reentry", "mining"]
 UNUSUAL = {
     "100 m of wire, 10 t": lambda: rig_of(segment(100, 0.03, 3.5), end=body(10, 6)),
     "150 m of pipe, free end": lambda: rig_of(segment(150, 0.3, 160, 4e7)),
@@ -52,6 +53,13 @@ UNUSUAL = {
         segment(1500, 0.168, 58), segment(1500, 0.127, 38), segment(200, 0.2, 230), end=body(3, 1)
     ),
 }
+
+
+def as_stated(name, *, current):
+    """A rig whose true riser is as stated, in the examples' current or in none."""
+    rig = UNUSUAL[name]() if name in UNUSUAL else load_rig(name)
+    changes = {"drag_factor": 1.0, "added_mass_factor": 1.0} | ({} if current else {"current": ()})
+    return rig.model_copy(update={"simulation": rig.simulation.model_copy(update=changes)})
 
 
 def random_rig(seed, **changes):

@@ -19,10 +19,8 @@ from tests.planner.play import (
     uniform,
     waypoints,
 )
-from tests.planner.strings import body, random_rig, rig_of, segment
+from tests.planner.strings import EXAMPLES, body, random_rig, rig_of, segment
 from tests.rigs import rig_with
-
-EXAMPLES = ["lift", "reentry", "mining"]
 
 
 def nearest_limit(played, rig):
@@ -167,7 +165,7 @@ def test_replanning_from_motion_keeps_what_is_committed(name):
 
     played = play(planner, plant(rig, sheared(rig)), [(131.3, change_course), (220, planner.stop)])
     assert played.error_m < 0.1
-    assert 3 < abs(played.reference_m[-1] - (-90 + 20j))
+    assert abs(played.reference_m[-1] - (-90 + 20j)) > 3
     assert played.reference_m[-1] == pytest.approx(planner.goal_m)
     assert_smooth_within_limits(played, rig)
 

@@ -1,0 +1,204 @@
+"""The tables and plots of docs/validation.md: python -m benchmarks.validation"""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+from scipy.linalg import eigh
+
+from configs.rigs import load_rig
+from planner.slices import Slices
+from planner.transfer import natural_periods_s, top_over_bottom
+from rig.errors import RefusedError
+from rig.mesh import Mesh
+from riserpilot.figures import new_figure, save_figure
+from riserpilot.plan_plot import draw_plan
+from riserpilot.planning import plan
+from riserpilot.simulation import simulate
+from tests.planner import published
+from tests.planner.following import follow, true_targets_m
+from tests.planner.open_loop import on_moordyn
+from tests.planner.play import at_rest, plant, play, sheared, uniform, waypoints
+from tests.planner.strings import EXAMPLES, UNUSUAL, random_rig
+from tests.rigs import rig_with
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+RANDOM_STRINGS = 50
+UNDER_WAY_S = 1000  # by then the bottom has caught up with the miner's unannounced start
+
+
+def table(title, header, rows):
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def closed_forms():
+    for name in EXAMPLES:
+        string = load_rig(name).string()
+        slices = Slices(replace(string, bending_n_m2=0 * string.bending_n_m2))
+        gain = top_over_bottom(string, np.array(0.1j), 0.01, 0.01)
+        yield [
+            name,
+            f"{string.travel_time_s:.2f}",
+            ", ".join(f"{period_s:.3f}" for period_s in natural_periods_s(string, 4)),
+            f"{abs(slices.lean(slices.current_m_s(uniform(0.3)), 1)[0]):.3f}",
+            f"{gain.real:.5f} {gain.imag:+.5f}i",
+        ]
+
+
+def gain_shares():
+    """The first two modes' part of the sum of all modes' static gains, signs aside."""
+    for tonnes in (400, 20):
+        string = rig_with("mining", riser={"end": {"mass_kg": tonnes * 1e3}}).string()
+        mesh = Mesh.of(replace(string, bending_n_m2=0 * string.bending_n_m2), 400)
+        _, shapes = eigh(mesh.stiffness_n_m()[:-1, :-1], np.diag(mesh.mass_kg[:-1]))
+        gains = abs(shapes[0] * (mesh.mass_kg[:-1] @ shapes))
+        yield [
+            f"{tonnes} t",
+            *(f"{gains[:2].sum() / gains[:count].sum():.0%}" for count in (8, 400)),
+        ]
+
+
+def published_results():
+    figure = new_figure(12, 4)
+    lift, quintic = figure.subplots(1, 2)
+    rows = []
+    for wire_drag in (False, True):
+        times_s, tracks = published.lift_overshoots(wire_drag=wire_drag)
+        drag = "load and wire" if wire_drag else "load"
+        rows.append([drag, *(f"{track.max() - 1:.1%}" for track in tracks.values())])
+    table("Overshoot of the lift, 1 m in six travel times", ["Drag on", *tracks], rows)
+    for kind, track in tracks.items():
+        lift.plot(times_s, track, label=kind)
+    lift.set(title="lift, 1 m in six travel times", ylabel="Load (m)")
+
+    rows = []
+    for name in EXAMPLES:
+        times_s, errors_m = published.quintic_errors_m(name)
+        top_m = published.sliced_quintic_m(load_rig(name).string(), np.arange(-80.0, 250), 150)
+        peaks = [*(error_m.max() for error_m in errors_m.values()), abs(np.diff(top_m)).max()]
+        rows.append([name, *(f"{peak:.3g}" for peak in peaks)])
+    table("Quintic of 30 m in 200 s: error, m", ["Rig", *errors_m, "Top in 150 s, m/s"], rows)
+    for kind, error_m in errors_m.items():
+        quintic.semilogy(times_s, error_m, label=kind)
+    quintic.set(title="mining, 30 m in 200 s", ylabel="Bottom's error (m)", ylim=(1e-3, 30))
+    finish(figure, [lift, quintic], "published.png")
+
+
+def mining():
+    for hose in (False, True):
+        errors_m = [published.mining_error_m(hose=hose, from_motion=each) for each in (False, True)]
+        yield ["with" if hose else "without", *(f"{error_m:.3f}" for error_m in errors_m)]
+
+
+def disturbed_mining():
+    commands = [command.model_dump() for command in load_rig("mining").operation.command]
+    commands[-1]["duration_s"] = 500
+    score = simulate(rig_with("mining", operation={"command": commands})).score
+    yield [f"{score[key]:.2f}" for key in ("tracking_max_m", "final_error_m")]
+
+
+def moordyn():
+    figure = new_figure(12, 4.5)
+    panels = figure.subplots(1, 2, sharey=True)
+    for name in [*EXAMPLES, *UNUSUAL]:
+        row = [name]
+        for axes, current in zip(panels, (False, True), strict=True):
+            planner, played = on_moordyn(name, current=current)
+            axes.plot(played.times_s, abs(played.bottom_m - played.reference_m), label=name)
+            row += [f"{planner.lead_s:.0f} + {planner.arrival_t - planner.lead_s:.0f}"]
+            row += [f"{played.error_m:.3f}"]
+        yield row
+    for axes, title in zip(panels, ("Still water", "Sheared current"), strict=True):
+        axes.axhline(0.15, color="black", linestyle="--")
+        axes.set(title=title, xlabel="Time (s)", ylim=(0, 0.16))
+    panels[0].set_ylabel("Bottom's error on MoorDyn (m)")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+    save_figure(figure, IMAGES / "moordyn.png")
+
+
+def random_strings():
+    for title, scale in (("still", 0), ("sheared", 1)):
+        errors_m = []
+        for rig in map(random_rig, range(RANDOM_STRINGS)):
+            planner = at_rest(rig, sheared(rig, scale))
+            try:
+                planner.move_to(0, 24 - 18j)
+            except RefusedError:
+                continue
+            step_s = min(planner.lead_s / 20, 1.0)
+            errors_m.append(play(planner, plant(rig, sheared(rig, scale)), step_s=step_s).error_m)
+        refused = RANDOM_STRINGS - len(errors_m)
+        yield [title, f"{np.median(errors_m):.3f}", f"{max(errors_m):.3f}", str(refused)]
+
+
+def closed_loop(rig, *, known):
+    commands = [command.model_dump() for command in rig.operation.command]
+    commands[-1] = {
+        key: value for key, value in commands[-1].items() if known or key != "waypoints"
+    }
+    track = simulate(rig_with("follow", operation={"command": commands})).track
+    return track.t_s, track.reference_m, track.bottom_m
+
+
+def slope():
+    rig, offset_m = load_rig("follow"), -40j
+    figure = new_figure(12, 4.5)
+    chart, errors = figure.subplots(1, 2, width_ratios=(1, 2))
+    for known, route in ((True, "known"), (False, "unknown")):
+        run = follow(rig, offset_m, known=known, end_s=rig.operation.duration_s)
+        for loop, (times_s, reference_m, bottom_m) in (
+            ("open", (run.times_s, run.reference_m, run.bottom_m)),
+            ("closed", closed_loop(rig, known=known)),
+        ):
+            vehicle_m, target_m = true_targets_m(rig, offset_m, times_s)
+            error_m, late = abs(bottom_m - target_m), times_s >= UNDER_WAY_S
+            moving = times_s >= rig.simulation.vehicle.start_s
+            figures_m = [
+                np.median(error_m[late]),
+                error_m[late].max(),
+                error_m[moving & ~late].max(),
+                abs(bottom_m - reference_m)[moving].max(),
+                abs(bottom_m - vehicle_m).max(),
+            ]
+            yield [route, loop, *(f"{figure_m:.1f}" for figure_m in figures_m)]
+        chart.plot(bottom_m[moving].imag, bottom_m[moving].real, label=f"route {route}")
+        errors.plot(times_s[moving], error_m[moving], label=f"route {route}")
+    chart.plot(target_m.imag, target_m.real, "k--", linewidth=1, label="target")
+    chart.plot(vehicle_m.imag, vehicle_m.real, color="grey", label="miner")
+    chart.set(xlabel="East (m)", ylabel="North (m), uphill", aspect="equal")
+    errors.set(ylabel="Bottom's distance from its target (m)", xlabel="Time (s)")
+    figure.legend(*chart.get_legend_handles_labels(), loc="outside right center")
+    save_figure(figure, IMAGES / "follow.png")
+
+
+def finish(figure, panels, name):
+    for axes in panels:
+        axes.set_xlabel("Time (s)")
+        axes.legend(loc="lower right")
+    save_figure(figure, IMAGES / name)
+
+
+def main():
+    header = ["Rig", "Travel time, s", "Periods, s", "Offset at 0.3 m/s, m", "Y(L)/Y(0)"]
+    table("Closed forms", header, closed_forms())
+    table("Two modes' share of the gain", ["End", "Of 8 modes", "Of all"], gain_shares())
+    published_results()
+    table("Mining, 30 m in 500 s: error, m", ["Hose", "From rest", "From motion"], mining())
+    table("The same, closed loop in weather", ["Tracking, m", "Final, m"], disturbed_mining())
+    header = ["String", "Still: lead + move, s", "Error, m", "Sheared: lead + move, s", "Error, m"]
+    table("The shortest 30 m move, open loop on MoorDyn", header, moordyn())
+    table("Random strings", ["Water", "Median, m", "Worst, m", "Refused"], random_strings())
+    header = ["Route", "Loop", "Median", "Worst", "At the start", "From the reference", "Hose span"]
+    table("Following on a 10° slope, m", header, slope())
+    rig = rig_with("reentry", keep_out=[{"north_m": 40.0, "east_m": 2.0, "radius_m": 12.0}])
+    rig = rig.model_copy(update={"current": rig.simulation.current})
+    save_figure(draw_plan(rig, plan(rig, waypoints([80, 80 + 60j]))), IMAGES / "plan.png")
+
+
+if __name__ == "__main__":
+    main()

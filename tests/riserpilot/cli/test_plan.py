@@ -1,0 +1,75 @@
+import json
+import re
+
+import numpy as np
+import pytest
+
+from configs.rigs import load_rig
+from rig.site import Water
+from riserpilot.cli import main
+from simulator.riser import FiniteDifferenceRiser
+
+
+def planned(tmp_path, capsys, *words):
+    assert main(["plan", *words, "--csv", str(tmp_path / "plan.csv"), "--json"]) == 0
+    table = np.genfromtxt(tmp_path / "plan.csv", delimiter=",", names=True)
+    assert table.dtype.names == (
+        "t_s",
+        "top_north_m",
+        "top_east_m",
+        "bottom_north_m",
+        "bottom_east_m",
+    )
+    top_m, bottom_m = (
+        table[f"{end}_north_m"] + 1j * table[f"{end}_east_m"] for end in ("top", "bottom")
+    )
+    return json.loads(capsys.readouterr().out), table["t_s"], top_m, bottom_m
+
+
+def test_the_file_moves_a_riser_that_hangs_in_the_rigs_current(tmp_path, capsys):
+    path = tmp_path / "rig.toml"
+    path.write_text('extends = "mining"\ncurrent = [{depth_m = 0, north_m_s = 0, east_m_s = 0.3}]')
+    summary, times_s, top_m, bottom_m = planned(tmp_path, capsys, str(path), "--to", "-30,0")
+    assert (times_s[0], bottom_m[0], bottom_m[-1]) == (0, 0, -30)
+    assert top_m[0] == pytest.approx(-26.47j, abs=0.1)
+    assert abs(np.diff(top_m)[[0, -1]]).max() < 1e-6
+    step_s, rig = times_s[1], load_rig(path)
+    assert abs(np.diff(top_m, 2)).max() / step_s**2 <= rig.limits.vessel_acceleration_m_s2
+    assert abs(np.diff(top_m)).max() / step_s == pytest.approx(summary["peak_speed_m_s"], abs=1e-5)
+    riser = FiniteDifferenceRiser(rig.string(), Water.from_profile(rig.current))
+    riser.settle(top_m[0])
+    for position_m, wanted_m in zip(top_m, bottom_m, strict=True):
+        riser.advance(step_s, position_m)
+        assert abs(riser.position_m(2000) - wanted_m) < 0.06
+
+
+def test_too_short_a_duration_is_refused_with_one_that_is_accepted(tmp_path, capsys):
+    assert main(["plan", "reentry", "--to", "30,0", "--duration", "100"]) == 2
+    shortest = re.search(r"limits\.vessel_.* would do is (\d+) s", capsys.readouterr().err)[1]
+    summary, *_ = planned(tmp_path, capsys, "reentry", "--to", "30,0", "--duration", shortest)
+    assert summary["duration_s"] == pytest.approx(float(shortest))
+
+
+def test_a_route_longer_than_the_window_is_planned_and_drawn(tmp_path, capsys):
+    route, plot = tmp_path / "route.csv", tmp_path / "plan.png"
+    route.write_text("north_m,east_m,speed_m_s\n400,0,0.2\n400,30,0.1\n0,30,0.2\n")
+    summary, times_s, top_m, bottom_m = planned(
+        tmp_path, capsys, "lift", "--route", str(route), "--plot", str(plot)
+    )
+    assert 4300 < summary["duration_s"] < 4500
+    assert top_m[-1] == pytest.approx(30j) == bottom_m[-1]
+    assert abs(np.diff(top_m, 2)).max() / times_s[1] ** 2 <= 0.025
+    assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_going_nowhere_is_a_plan_too(tmp_path, capsys):
+    summary, _, top_m, _ = planned(tmp_path, capsys, "lift", "--to", "0,0")
+    assert summary["duration_s"] == abs(top_m).max() == 0
+
+
+@pytest.mark.parametrize("goal", ["30", "a,b", "nan,0", "1e9,0", "1,2,3"])
+def test_a_bad_goal_is_bad_input(capsys, goal):
+    with pytest.raises(SystemExit) as stop:
+        main(["plan", "lift", "--to", goal])
+    assert stop.value.code == 2
+    assert goal in capsys.readouterr().err
