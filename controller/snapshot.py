@@ -11,6 +11,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Mapping
 from enum import Enum
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -22,6 +23,10 @@ _OUR_PACKAGES = ("controller", "planner", "drivers", "rig")
 _DEEPEST = 40
 _COLLECTIONS: dict[str, type] = {"$tuple": tuple, "$set": set, "$frozenset": frozenset}
 _COLLECTION_TAGS = {kind: tag for tag, kind in _COLLECTIONS.items()}
+_PLAINER: tuple[tuple[type, Callable[[Any], Any]], ...] = (
+    (float, float), (int, int), (str, str), (list, list), (tuple, tuple), (Mapping, dict),
+    (memoryview, bytes),
+)  # fmt: skip
 
 
 class SnapshotError(ValueError):
@@ -40,7 +45,7 @@ class Opaque:
 
 def save(stateful: object) -> Any:
     """Return a copy of an object's state that shares nothing with it."""
-    return _encode(stateful, 0, strict=True)
+    return _Encoder(strict=True).encode(stateful)
 
 
 def restore(stateful: object, saved: Any) -> None:
@@ -52,7 +57,7 @@ def restore(stateful: object, saved: Any) -> None:
 
 def encode(value: object) -> Any:
     """Return any input as plain data; what cannot be kept comes back as `Opaque`."""
-    return _encode(value, 0, strict=False)
+    return _Encoder(strict=False).encode(value)
 
 
 def decode(data: Any, present: Any = None) -> Any:
@@ -65,54 +70,58 @@ def decode(data: Any, present: Any = None) -> Any:
         raise SnapshotError(f"a value is malformed ({type(e).__name__}: {e})") from None
 
 
-def _encode(value: Any, depth: int, *, strict: bool) -> Any:
-    kind = type(value)
-    if kind is float or (kind is np.float64 and not strict):
-        return float(value) if math.isfinite(value) else {"$float": repr(float(value))}
-    if value is None or kind is str or kind is bool:
-        return value
-    if kind is int:
-        return value if value.bit_length() < 64 else {"$int": hex(value)}
-    if kind is bytes or kind is bytearray:
-        return {f"${kind.__name__}": value.decode("latin-1")}
+class _Encoder:
+    """A strict one keeps every type exactly, or raises."""
 
-    def each(items: Any) -> list[Any]:
-        return [_encode(item, depth + 1, strict=strict) for item in items]
+    def __init__(self, *, strict: bool) -> None:
+        self._strict = strict
 
-    def named(names: Any) -> dict[str, Any]:
-        return dict(zip(names, each(getattr(value, name) for name in names), strict=True))
-
-    if depth < _DEEPEST:
-        if kind is list:
-            return each(value)
+    def encode(self, value: Any, depth: int = 0) -> Any:
+        kind = type(value)
+        if kind is float or (kind is np.float64 and not self._strict):
+            return float(value) if math.isfinite(value) else {"$float": repr(float(value))}
+        if value is None or kind is str or kind is bool:
+            return value
         if kind is complex:
-            return {"$complex": each((value.real, value.imag))}
+            return {"$complex": [self.encode(value.real), self.encode(value.imag)]}
+        if kind is int:
+            return value if value.bit_length() < 64 else {"$int": hex(value)}
+        if kind is bytes or kind is bytearray:
+            return {f"${kind.__name__}": value.decode("latin-1")}
+        if depth < _DEEPEST and (data := self._compound(value, depth + 1)) is not None:
+            return data
+        if self._strict:
+            raise SnapshotError(f"a {kind.__qualname__} cannot be saved as plain data")
+        for family, plain in _PLAINER:
+            if isinstance(value, family) and depth < _DEEPEST:
+                return self.encode(plain(value), depth + 1)
+        return {"$opaque": f"<{kind.__qualname__}>"}
+
+    def _compound(self, value: Any, depth: int) -> Any:
+        kind: Any = type(value)
+        encode = self.encode
+        if kind is list:
+            return [encode(item, depth) for item in value]
         if kind in _COLLECTION_TAGS:
-            return {_COLLECTION_TAGS[kind]: each(value)}
+            return {_COLLECTION_TAGS[kind]: [encode(item, depth) for item in value]}
         if kind is deque:
-            return {"$deque": [value.maxlen, each(value)]}
-        if kind is dict or (isinstance(value, Mapping) and not strict):
+            return {"$deque": [value.maxlen, [encode(item, depth) for item in value]]}
+        if kind is dict:
             if all(type(key) is str and not key.startswith("$") for key in value):
-                return dict(zip(value, each(value.values()), strict=True))
-            return {"$dict": [each(pair) for pair in value.items()]}
-        if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biufc":
-            return _encode_array(value)
-        if kind.__module__.partition(".")[0] in _OUR_PACKAGES:
-            name = f"{kind.__module__}:{kind.__qualname__}"
-            if isinstance(value, Enum):
-                return {"$enum": [name, value.name]}
-            if strict and hasattr(kind, "STATE"):
-                return {"$state": [name, named(kind.STATE)]}
-            if (fields := _fields(kind)) is not None:
-                return {"$record": [name, named(fields)]}
-    if strict:
-        raise SnapshotError(f"a {kind.__qualname__} cannot be saved as plain data")
-    for plain in (float, int, str, list, tuple):
-        if isinstance(value, plain) and kind is not plain and depth < _DEEPEST:
-            return _encode(plain(value), depth + 1, strict=False)
-    if kind is memoryview:
-        return _encode(bytes(value), depth, strict=False)
-    return {"$opaque": f"<{kind.__qualname__}>"}
+                return {key: encode(item, depth) for key, item in value.items()}
+            return {"$dict": [encode(list(pair), depth) for pair in value.items()]}
+        if isinstance(value, np.ndarray | np.generic):
+            return _encode_array(value) if value.dtype.kind in "biufc" else None
+        if kind.__module__.partition(".")[0] not in _OUR_PACKAGES:
+            return None
+        name = f"{kind.__module__}:{kind.__qualname__}"
+        if isinstance(value, Enum):
+            return {"$enum": [name, value.name]}
+        stateful = self._strict and hasattr(kind, "STATE")
+        if (keys := kind.STATE if stateful else _fields(kind)) is None:
+            return None
+        parts = {key: encode(getattr(value, key), depth) for key in keys}
+        return {"$state" if stateful else "$record": [name, parts]}
 
 
 def _encode_array(value: Any) -> Any:
@@ -124,6 +133,7 @@ def _encode_array(value: Any) -> Any:
     return {"$array": [value.dtype.str, shape, order, content]}
 
 
+@cache
 def _fields(kind: type) -> list[str] | None:
     if dataclasses.is_dataclass(kind):
         return [field.name for field in dataclasses.fields(kind)]

@@ -76,11 +76,11 @@ class RecordedPilot:
 
     def receive(self, t: float, sensor: str, data: bytes, sender: str = "") -> None:
         size_bytes = _ENTRY_BYTES + (len(data) if isinstance(data, bytes | bytearray) else 0)
-        self._record("receive", t, {"sensor": sensor, "data": data, "sender": sender}, size_bytes)
+        self._input("receive", t, {"sensor": sensor, "data": data, "sender": sender}, size_bytes)
         self._pilot.receive(t, sensor, data, sender)
 
     def report_port(self, t: float, sensor: str, *, up: bool, detail: str = "") -> None:
-        self._record("port", t, {"sensor": sensor, "up": up, "detail": detail})
+        self._input("port", t, {"sensor": sensor, "up": up, "detail": detail})
         self._pilot.report_port(t, sensor, up=up, detail=detail)
 
     def report_thrusters(
@@ -98,15 +98,15 @@ class RecordedPilot:
         plain: dict[str, Any] = {
             key: list(each) if type(each) is tuple else each for key, each in feedback.items()
         }
-        self._record("thrusters", t, plain)
+        self._input("thrusters", t, plain)
         self._pilot.report_thrusters(t, **plain)
 
     def report_condition(self, t: float, alert: str, *, active: bool, detail: str = "") -> None:
-        self._record("condition", t, {"alert": alert, "active": active, "detail": detail})
+        self._input("condition", t, {"alert": alert, "active": active, "detail": detail})
         self._pilot.report_condition(t, alert, active=active, detail=detail)
 
     def command(self, t: float, command: Any) -> Reply:
-        self._start_once(t)
+        self._start_if_due(t)
         reply = self._pilot.command(t, command)
         outcome = {"command": command, "accepted": reply.accepted, "reason": reply.reason}
         self._record("command", t, outcome, None)
@@ -114,14 +114,12 @@ class RecordedPilot:
 
     def note(self, t: float, kind: str, data: dict[str, Any]) -> None:
         """Record something that the pilot does not see, such as who gave a command."""
-        self._record("note", t, {"kind": kind, "data": data}, None)
+        self._input("note", t, {"kind": kind, "data": data}, None)
 
     def step(self, t: float) -> Output:
         if self._writer is None:
             return self._pilot.step(t)
-        self._start_once(t)
-        if reason := self._writer.wanted_start():
-            self._start(self._writer, t, reason)
+        self._start_if_due(t)
         if (failure := self._writer.failure) != self._failure:
             self._failure = failure
             self.report_condition(t, "recorder_failed", active=bool(failure), detail=failure or "")
@@ -135,22 +133,29 @@ class RecordedPilot:
             self._writer.put(Entry("status", self._time_ns, dict(status), _STATUS_BYTES))
         return output
 
+    def _input(
+        self, topic: str, t: float, fields: dict[str, Any], size_bytes: int | None = _ENTRY_BYTES
+    ) -> None:
+        # Saving the state takes milliseconds, so it is best done between two periods.
+        self._start_if_due(t)
+        self._record(topic, t, fields, size_bytes)
+
     def _record(
         self, topic: str, t: float, fields: dict[str, Any], size_bytes: int | None = _ENTRY_BYTES
     ) -> None:
         """Without a size, it is measured."""
         if self._writer:
-            self._start_once(t)
             message = snapshot.encode(fields | {"t": t})
             size_bytes = size_bytes or _ENTRY_BYTES + len(repr(message))
             self._writer.put(Entry(topic, self._stamp_ns(t), message, size_bytes))
 
-    def _start_once(self, t: float) -> None:
-        if self._writer and not self._started:
-            self._started = True
-            self._start(self._writer, t, "start")
-
-    def _start(self, writer: BackgroundWriter, t: float, reason: str) -> None:
+    def _start_if_due(self, t: float) -> None:
+        """Begin a file. Call it only while the pilot's state agrees with what has been recorded."""
+        if not (writer := self._writer):
+            return
+        if not (reason := writer.wanted_start() if self._started else "start"):
+            return
+        self._started = True
         message = {
             "t": snapshot.encode(t),
             "format": FORMAT,

@@ -56,7 +56,7 @@ class _Push(NamedTuple):
 class Allocator:
     STATE: ClassVar[tuple[str, ...]] = (
         "demand", "azimuth_rad", "thrust", "shortfall", "_usable", "_bias", "_mean_aims",
-        "_homing",
+        "_homing", "_sharing",
     )  # fmt: skip
 
     def __init__(self, steady: SteadyAllocator, bias_share: float) -> None:
@@ -68,6 +68,7 @@ class Allocator:
         self.shortfall = 0.0  # of the last allocation, as a share of all thrust
         self._usable = (True,) * layout.count
         self._bias = Bias(steady, bias_share)
+        self._sharing = steady.sharing(self._usable)
         self._mean_aims: list[complex] = []
         self._homing = True
 
@@ -92,6 +93,7 @@ class Allocator:
         if usable != self._usable:
             self._usable = usable
             self._bias.arrange(usable)
+            self._sharing = self._steady.sharing(usable)
 
     def thrust_after(self, elapsed_s: float) -> list[float]:
         return [
@@ -107,15 +109,17 @@ class Allocator:
         wanted = layout.scaled(load)
         # Far beyond reach, a force would outweigh the moment by its sheer size.
         if (size := math.hypot(*wanted.tolist())) > _BEYOND_REACH:
-            turning = min(max(wanted @ layout.turning, -_BEYOND_REACH), _BEYOND_REACH)
+            turning = min(max(float(wanted @ layout.turning), -_BEYOND_REACH), _BEYOND_REACH)
             wanted *= _BEYOND_REACH / size
             wanted[2] += turning - wanted @ layout.turning
         live = [index for index in range(layout.count) if self._usable[index]]
         if not live:
             self.shortfall = size
             return
-        aims, stay = self._aims(wanted, period_s)
         gain = -math.expm1(-period_s / layout.mean_lag_s)
+        if not layout.azimuths and self._share_out(wanted, period_s, gain):
+            return
+        aims, stay = self._aims(wanted, period_s)
         along, across, pushes = [], {}, []
         for index in live:
             allowed = True
@@ -123,13 +127,11 @@ class Allocator:
                 allowed, turn = self._turn(index, aims[index], period_s, gain, measured_rad[index])
                 if turn:
                     across[index] = turn
-            low, high = self._range(index, period_s, allowed=allowed)
-            lead = -math.expm1(-period_s / layout.lag_s[index]) / gain
-            rest = self.thrust[index] * (1 - lead)
+            _, rest, lead, low, high = push = self._push(index, period_s, gain, allowed=allowed)
             column = layout.column(index, self.azimuth_rad[index])
             limits = rest + lead * low, rest + lead * high
             along.append(_Variable(column, layout.size[index], aims[index].real, *limits))
-            pushes.append(_Push(index, rest, lead, low, high))
+            pushes.append(push)
         # Leave the azimuths alone for as long as thrust alone will do.
         if stay or not across:
             demand, _ = self._solve(along, wanted, pushes)
@@ -140,16 +142,33 @@ class Allocator:
                 self.azimuth_rad[index] += value * gain / self.thrust[index]
         self.demand = self._within_power(demand)
 
+    def _share_out(self, wanted: Floats, period_s: float, gain: float) -> bool:
+        """Fixed thrusters need no solver while no limit binds. Return whether that is so."""
+        if self._sharing is None:
+            return False
+        demand = []
+        for index, force in enumerate((self._sharing @ wanted).tolist()):
+            _, rest, lead, low, high = self._push(index, period_s, gain, allowed=True)
+            demand.append((force - rest) / lead)
+            if not low <= demand[-1] <= high:
+                return False
+        if self._layout.power_used(demand) > 1:
+            return False
+        self.demand, self.shortfall = demand, 0.0
+        return True
+
     def _aims(self, wanted: Floats, period_s: float) -> tuple[list[complex], bool]:
         """Return the steady forces, each in its thruster's frame, and whether none need turn.
 
         While the load only flickers, the azimuths go by its mean, so they do not hunt.
         """
-        layout = self._layout
+        layout, steady = self._layout, self._steady
         if not layout.azimuths:
             return [0j] * layout.count, True
         bias = self._bias.forces(wanted, period_s)
-        aims, _ = self._steady.solve(wanted, self._usable, bias=bias, present_rad=self.azimuth_rad)
+        aims = [] if self._sharing is None else steady.forces(self._sharing @ wanted + bias)
+        if not (aims and steady.allows(aims)):
+            aims, _ = steady.solve(wanted, self._usable, bias=bias, present_rad=self.azimuth_rad)
         gain = -math.expm1(-period_s / _MEAN_S)
         self._mean_aims = [
             mean + gain * (aim - mean)
@@ -204,13 +223,15 @@ class Allocator:
             min(step, ahead) * thrust / gain,
         )
 
-    def _range(self, index: int, period_s: float, *, allowed: bool) -> tuple[float, float]:
+    def _push(self, index: int, period_s: float, gain: float, *, allowed: bool) -> _Push:
         layout, demand = self._layout, self.demand[index]
         step = layout.rate_1_s[index] * period_s
         low = max(demand - step, 0.0 if layout.slew_rad_s[index] else -1.0)
-        if allowed:
-            return low, min(demand + step, 1.0)
-        return (0.0, 0.0) if layout.sector_at(index, self.azimuth_rad[index]) else (low, low)
+        high = min(demand + step, 1.0) if allowed else low
+        if not allowed and layout.sector_at(index, self.azimuth_rad[index]):
+            low = high = 0.0
+        lead = -math.expm1(-period_s / layout.lag_s[index]) / gain
+        return _Push(index, self.thrust[index] * (1 - lead), lead, low, high)
 
     def _solve(
         self, variables: list[_Variable], wanted: Floats, pushes: list[_Push]

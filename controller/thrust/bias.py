@@ -80,6 +80,5 @@ class Bias:
             for push in (force, 0.3j * force):
                 load = np.stack([push.real, push.imag], 1) @ steady.matrix[:, first : first + 2].T
                 gram += load[:, :, None] * load[:, None, :]
-        authority: Floats = np.linalg.eigvalsh(gram)[:, 0]
-        # Of equals, take the one that spends least.
-        return authority * (1 - 0.1 * (trials**2 @ steady.size))
+        thrift = 1 - 0.1 * (trials**2 @ steady.size)  # of equals, take the one that spends least
+        return np.asarray(np.linalg.eigvalsh(gram)[:, 0] * thrift, float)

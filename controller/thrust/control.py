@@ -54,7 +54,8 @@ class ThrustControl:
         self._reported_t = self._judged_t = self._demanded_t = -math.inf
         self._usable = (True,) * layout.count
         self._reach = self._steady.reach(self._usable)
-        self._now_fresh = False
+        self._now_fresh = self._saturated = False
+        self._short_s = 0.0
         self.release()
 
     def report(

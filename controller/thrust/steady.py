@@ -57,6 +57,7 @@ class SteadyAllocator:
         self.owner = np.array(owners)
         self.size = np.array(layout.size)[self.owner]
         self._normals = np.exp(1j * math.tau / sides * np.arange(sides // 2))
+        self._sectored = [index for index in layout.azimuths if layout.barred_rad[index]]
         self._inradius = math.cos(math.pi / sides)
         self._rows = np.zeros((len(layout.azimuths) * len(self._normals), len(columns)))
         for index in layout.azimuths:
@@ -82,7 +83,7 @@ class SteadyAllocator:
         slope = -(weighted @ load) if bias is None else -(weighted @ load) - price * bias
         upper = np.full(len(live) + len(self._rows), self._inradius)
         upper[: len(live)] = 1.0
-        free = [i for i in self.layout.azimuths if usable[i] and self.layout.barred_rad[i]]
+        free = [index for index in self._sectored if usable[index]]
         if not free:
             solution = solve_qp(cost, slope, self._rows, -upper, upper)
             return self.forces(solution), matrix @ solution
@@ -107,6 +108,19 @@ class SteadyAllocator:
             elif short < least - margin:
                 best, least = solution, short
         return self.forces(best), matrix @ best
+
+    def sharing(self, usable: Sequence[bool]) -> Floats | None:
+        """Return the matrix that solves the problem while no limit binds, if there is one."""
+        if not self.layout.can_steer(usable):
+            return None
+        matrix = self.matrix * np.array(usable)[self.owner]
+        spread = (matrix / self.size).T
+        return np.ascontiguousarray(spread @ np.linalg.inv(matrix @ spread), float)
+
+    def allows(self, forces: list[complex]) -> bool:
+        """Whether forces are well within full thrust, and outside the barred sectors."""
+        within = max(map(abs, forces)) <= self._inradius
+        return within and not self._first_barred(forces, self._sectored, None)
 
     def carries(self, load: Load, usable: Sequence[bool]) -> bool:
         """Whether the usable thrusters can give a load for good, within the power cap."""

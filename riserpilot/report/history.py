@@ -210,7 +210,7 @@ class _Reader:
             row |= {f"thruster_{thruster['name']}_{k}": thruster.get(k) for k in _THRUSTER_FIELDS}
         history.status.add(row)
         if history.start_utc_s is None and 0 < _number(row["utc_s"]) < 1e11:
-            history.start_utc_s = row["utc_s"] - t_s
+            history.start_utc_s = _number(row["utc_s"]) - t_s
         standing = {str(a["id"]): a for a in status["alerts"] if a["state"] != "rectified"}
         history.modes.append(sys.intern(str(status["mode"])))
         history.alert_names.append(sys.intern(" ".join(standing)))

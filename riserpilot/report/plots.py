@@ -19,7 +19,9 @@ def errors_m(history: History) -> dict[str, tuple[Floats, Floats]]:
     """Return times and distances: the bottom from its reference, the vessel from its setpoint."""
     status, truth = history.status, history.truth
     t_s, reference = status["t_s"], status.point("reference")
-    errors = {"Bottom, estimated": (t_s, abs(status.point("bottom") - reference))}
+    errors: dict[str, tuple[Floats, Any]] = {
+        "Bottom, estimated": (t_s, abs(status.point("bottom") - reference))
+    }
     if len(truth):
         true_m: Complexes = np.interp(t_s, truth["t_s"], truth.point("bottom"), np.nan, np.nan)
         errors["Bottom, true"] = (t_s, abs(true_m - reference))

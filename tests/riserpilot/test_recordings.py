@@ -40,9 +40,10 @@ def folder(tmp_path_factory):
     ):
         patch.setattr(BackgroundWriter, "wanted_start", lambda _: due and due.pop())
         loop = lockstep(pilot)
-        for seconds in (20, 25, 15):
-            advance(loop, seconds)
+        advance(loop, 20)
+        for seconds in (25, 15):
             due.append("rotation")
+            advance(loop, seconds)
         command = {"type": HOSTILE}
         reply = pilot.command(loop.t, command)
         entry = {"station": "bridge", "operator": HOSTILE, "command": command}
