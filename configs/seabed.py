@@ -9,9 +9,7 @@ from configs.routes import MAX_TRACK_ROWS, POSITIONS, positions_m
 from configs.tables import Layout, read_table
 from rig.types import Floats
 
-_DISTANCE = Column(
-    "distance_m", "distance, chainage, station, x, distancia, avstand", LENGTHS, -1e7, 1e7
-)
+_DISTANCE = Column("distance_m", "distance, chainage, distancia, avstand", LENGTHS, -1e7, 1e7)
 # A kilometre point is written in kilometres or in metres, so it must say which.
 _KP = Column("kp_m", "kp", {unit: factor for unit, factor in LENGTHS.items() if unit}, -1e7, 1e7)
 _ELEVATION = Column("elevation_m", "elevation, height, cota, høyde", LENGTHS, -12_000, 12_000)

@@ -71,7 +71,7 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
 
 
 def _workbook(data: bytes, path: Path) -> list[Sheet]:
-    from openpyxl import load_workbook  # slow to import, and seldom needed
+    from openpyxl import load_workbook  # slow to import; it parses with our defusedxml
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -15,16 +15,19 @@ _MARKS = (
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            # In pieces: a pipe has no size to ask for, and one read would reserve the whole limit.
+            while len(data) <= max_bytes and (piece := file.read(2**16)):
+                data += piece
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except ValueError:
         raise InputError(f"{str(path)!r}: is not a file's name") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes / 1e6:g} MB")
-    return data
+    return bytes(data)
 
 
 def decode_text(data: bytes, path: Path) -> str:

@@ -91,7 +91,7 @@ def test_a_number_that_looks_like_a_fill_value_stands_if_the_rows_beside_it_agre
         ("distance_m,depth_m\n0,1\n9,1\n5,1\n20,1", "line 4: the distance turns back"),
         ("distance_m,depth_m\n0,1", "two distances or more"),
         ("KP,depth_m\n0,1\n1,1", "'KP' gives no unit"),
-        ("x,z\n0,1\n1,1", "'z' may point up or down"),
+        ("distance_m,z\n0,1\n1,1", "'z' may point up or down"),
     ],
 )
 def test_seabed_refusals(tmp_path, text, message):

@@ -58,7 +58,7 @@ def test_encodings_and_line_endings(read, encoding, ending):
         'north_m,east_m,speed_m_s\n0,0,"0,3"\n"1250,125","-40,5"',
         'north_m,east_m,speed_m_s\n0,0,3e-1\n"1,250.125",-40.5,N/A',
         "north and east in metres\nnorth_m  east_m speed_m_s\n 0  0 0.3\n1250.125 -40.5 -",
-        "sep=;\nRoute 7; north field\n\n;;\n Speed (m/s) ; EAST [m];North\n0,3;0;0\n\n;-40,5;1250,125",
+        "sep=;\nField; north\n\n;;\n Speed (m/s) ; EAST [m];North\n0,3;0;0\n\n;-40,5;1250,125",
         'Name,"North\n(m)",eastM,Note,Speed m/s\n#1,0,0,"a, ""b""\nc",0.3\n#2,1250.125,-40.5',
         "Norte;Øst;Fart\nkm;m;cm/s\n0;0;30\n1,250125;-40,5",
         "# north_m,east_m,speed_m_s\n0,0,0.3,,\n# 5,5,0.1\n1250.125,-40.5",
