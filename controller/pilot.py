@@ -101,7 +101,8 @@ class Pilot:
             if _finite(t) < self._t:
                 raise ValueError(f"time ran back by {self._t - t:g} s")
             self._t = t
-            return self._step(t)
+            if "core_fault" not in self._faults:
+                return self._step(t)
         except Exception as error:
             self._note_fault("core_fault", error)
         # Any part may be poisoned, and nothing is in control that a fresh start could upset.
@@ -125,6 +126,8 @@ class Pilot:
         self._top: Track | None = None
 
     def _note_fault(self, alert: str, error: Exception) -> None:
+        if alert in self._faults:
+            return
         _log.error("%s", ALERTS[alert].text, exc_info=error)
         self._faults[alert] = f"{type(error).__name__}: {error}"[:200]
 

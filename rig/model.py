@@ -74,6 +74,14 @@ class Rig(Table):
         return self
 
     @model_validator(mode="after")
+    def _faults_have_targets(self) -> Self:
+        self.simulation.check_targets(
+            {name: sensor.kind for name, sensor in self.sensor.items()},
+            [thruster.name for thruster in self.vessel.thruster],
+        )
+        return self
+
+    @model_validator(mode="after")
     def _feeds_the_watchdog(self) -> Self:
         if self.thruster_link and self.thruster_link.watchdog_s < 2 * self.control.period_s:
             raise ValueError(

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rig.errors import InputError, JobError
+from rig.errors import JobError
 from rig.faults import Fault
 from rig.model import Rig
 from simulator.instruments import instrument_for
@@ -58,13 +58,6 @@ class Ship:
         *,
         start_utc_s: float | None = None,
     ) -> None:
-        try:
-            rig.simulation.check_targets(
-                {name: sensor.kind for name, sensor in rig.sensor.items()},
-                [thruster.name for thruster in rig.vessel.thruster],
-            )
-        except ValueError as error:
-            raise InputError(f"{rig.name}: {error}") from None
         self.rig, self.t = rig, 0.0
         self.world = world = World(rig, seed, riser or FiniteDifferenceRiser.of(rig))
         self._length_m = rig.riser.length_m

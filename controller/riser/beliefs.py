@@ -18,14 +18,14 @@ PRIOR_SHARE = 0.15  # of the prior itself
 
 # How far each wanders in an hour.
 HOUR_S = 3600.0
-CURRENT_WANDER_M_S = 0.01
+CURRENT_WANDER_M_S = 0.015
 DRAG_WANDER = 0.03
 SHIFT_WANDER_M = 0.1
 
 # Errors that shake the model, and how long they last.
 TOP_ERROR_S = 10.0
-DRAG_ERROR = 0.02
-WAVE_DRAG_ERROR = 0.3  # of the drag that the waves add
+DRAG_ERROR = 0.01
+WAVE_DRAG_ERROR = 0.15  # of the drag that the waves add
 DRAG_ERROR_S = 10.0
 
 

@@ -114,8 +114,9 @@ class Feedback:
         modes, top_m = motion[1:-1, :-1], motion[1:-1, -1:]
         inertia = np.diff(motion[:, :-1], 2, axis=0) * (math.exp(state[MASS]) / step_s**2)
 
-        drag = dynamics.drag(state, rate @ self._to_nodes, estimate.sea.stirring_m2_s2)
-        steady_n = estimate.sea.lasting_m2_s2 * (estimate.drag_factor * model.drag_kg_m)
+        stirring_m2_s2, gust_m2_s2 = estimate.sea.ahead()
+        drag = dynamics.drag(state, rate @ self._to_nodes, stirring_m2_s2)
+        steady_n = gust_m2_s2 * (estimate.drag_factor * model.drag_kg_m)
         steady_n[0] += drive.end_force_n
         loads = drag.force_n @ self._from_force + steady_n @ self._from_force
         stretch = modes - top_m * model.participation

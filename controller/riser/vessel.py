@@ -20,6 +20,7 @@ def vessel_response(rig: Rig) -> VesselResponse:
         return VesselResponse(OPERATOR_RAD_S, OPERATOR_LAG_S)
     if rig.control.output == "dp_setpoint":
         return VesselResponse(
-            rig.control.dp_bandwidth_rad_s or SHIP_DP_RAD_S, 2 * thrust_lag_s(rig)
+            rig.control.dp_bandwidth_rad_s or min(SHIP_DP_RAD_S, 0.25 / thrust_lag_s(rig)),
+            2 * thrust_lag_s(rig),
         )
     return VesselResponse(bandwidth_rad_s(rig), thrust_lag_s(rig))

@@ -20,7 +20,8 @@ from rig.mesh import Mesh
 from rig.types import Complexes, Floats
 
 STEP_S = 0.4  # a fifteenth of a short wave's period
-MEMORY_S = 30.0
+MEMORY_S = 50.0  # a wave group or two
+SEA_STATE_S = 400.0
 LEAST_FLOW_M_S = 0.01  # skin friction: drag never loses all its slope
 
 # The mean of |v| v, for v = F + Gaussian noise of σ on each axis, is close to F √(|F|² + this σ²).
@@ -34,7 +35,16 @@ class Sea(NamedTuple):
 
     stirring_m2_s2: Floats  # to the squared speed, on average
     gust_m2_s2: Complexes  # to the result, beyond that, during the last step
-    lasting_m2_s2: Complexes  # the gusts' running mean, which is what a look ahead may count on
+    mean_gust_m2_s2: Complexes
+    usual_share: float  # the sea state's energy over that of the last wave group
+
+    def ahead(self) -> tuple[Floats, Complexes]:
+        """Return the stirring and the gust to count on, once the present group has passed."""
+        from_waves = self.stirring_m2_s2 - LEAST_FLOW_M_S**2
+        return (
+            LEAST_FLOW_M_S**2 + self.usual_share * from_waves,
+            self.usual_share * self.mean_gust_m2_s2,
+        )
 
 
 class Shaking:
@@ -42,7 +52,7 @@ class Shaking:
 
     STATE: ClassVar[tuple[str, ...]] = (
         "variance_m2", "sea", "_t", "_top_m", "_shape_m", "_velocity_m_s", "_mean_m_s",
-        "_guess_m_s", "_push_m2_s", "_pushed_s",
+        "_guess_m_s", "_push_m2_s", "_pushed_s", "_group_m2", "_sea_state_m2", "_watched_s",
     )  # fmt: skip
 
     def __init__(self, mesh: Mesh) -> None:
@@ -52,7 +62,8 @@ class Shaking:
         self._mass_kg, self._drag_kg_m = mesh.mass_kg[:-1], mesh.drag_kg_m[:-1]
         still = np.zeros(len(self._mass_kg), complex)
         self.variance_m2: Floats = still.real  # of the position, on each axis
-        self.sea = Sea(still.real + LEAST_FLOW_M_S**2, still, still)
+        self.sea = Sea(still.real + LEAST_FLOW_M_S**2, still, still, 1.0)
+        self._group_m2 = self._sea_state_m2 = self._watched_s = 0.0
         self._t: float | None = None
         self._top_m, self._pushed_s = 0j, 0.0
         self._shape_m = self._velocity_m_s = self._mean_m_s = self._guess_m_s = still
@@ -94,9 +105,13 @@ class Shaking:
         stirring_m2_s2 = _blend(self.sea.stirring_m2_s2, stirring_m2_s2, share)
         usual_m_s = np.sqrt(abs(flow_m_s) ** 2 + abs(stirring_m2_s2 - LEAST_FLOW_M_S**2))
         gust_m2_s2 = self._push_m2_s / self._pushed_s - usual_m_s * flow_m_s
-        self.sea = Sea(
-            stirring_m2_s2, gust_m2_s2, _blend(self.sea.lasting_m2_s2, gust_m2_s2, share)
-        )
+        mean_gust_m2_s2 = _blend(self.sea.mean_gust_m2_s2, gust_m2_s2, share)
+        self._watched_s = min(self._watched_s + self._pushed_s, SEA_STATE_S)
+        energy_m2 = abs(self._top_m) ** 2 + 1e-6
+        self._group_m2 += share * (energy_m2 - self._group_m2)
+        self._sea_state_m2 += self._pushed_s / self._watched_s * (energy_m2 - self._sea_state_m2)
+        usual_share = min(self._sea_state_m2 / self._group_m2, 3.0)
+        self.sea = Sea(stirring_m2_s2, gust_m2_s2, mean_gust_m2_s2, usual_share)
         self._push_m2_s, self._pushed_s = np.zeros_like(gust_m2_s2), 0.0
         return self.sea
 

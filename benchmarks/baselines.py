@@ -1,0 +1,213 @@
+"""Simpler ways to steer the bottom, to compare Riserpilot with.
+
+Each takes the place of the riser's loop inside an ordinary `Pilot`, so all have the same sensors,
+DP, allocation and bottom reference. They differ only in the target that the vessel is given.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import minimize
+
+from controller.course import Track, limited
+from controller.navigation.state import CurrentSample, Fix, VesselState
+from controller.pilot import Pilot
+from controller.riser.estimator import Estimate
+from controller.riser.feedback import Feedback, Outlook
+from controller.riser.loop import Order, RiserLoop
+from controller.riser.modal import DRAG_SLOPE
+from planner.kernels import Kernel
+from planner.planner import Planner, PlanPoint
+from rig.model import Rig
+from rig.types import Complexes, Floats
+from simulator.riser import FiniteDifferenceRiser
+
+OUTLIER_M = 5.0
+
+
+def piloted_by(loop: RiserLoop, rig: Rig) -> Pilot:
+    pilot = Pilot(rig)
+    pilot._guidance.riser = loop
+    return pilot
+
+
+class PidGains(NamedTuple):
+    proportional: float = 0.0
+    integral_1_s: float = 0.0
+    derivative_s: float = 0.0
+    filter_s: float = 10.0
+
+
+class Pid:
+    """Shifts the vessel from the bottom's path by a PID on the bottom's measured error."""
+
+    def __init__(self, rig: Rig, gains: PidGains, t: float) -> None:
+        self._limits, self._gains = rig.limits, gains
+        self.error_m = self._smooth_m = self._sum_m_s = 0j
+        self.shift = Track(t, 0j)
+
+    def advance(self, t: float, path_m_s: complex, path_m_s2: complex) -> Track:
+        gains, shift, step_s = self._gains, self.shift, t - self.shift.t
+        rate_m_s = (self.error_m - self._smooth_m) / gains.filter_s
+        self._smooth_m += step_s * rate_m_s
+        self._sum_m_s += step_s * self._smooth_m
+        wanted_m = (
+            gains.proportional * self._smooth_m
+            + gains.integral_1_s * self._sum_m_s
+            + gains.derivative_s * rate_m_s
+        )
+        omega = 0.2  # the setpoint filter of a DP system
+        wanted_m_s2 = omega**2 * (wanted_m - shift.position_m) - 1.6 * omega * shift.velocity_m_s
+        total = limited(path_m_s + shift.velocity_m_s, path_m_s2 + wanted_m_s2, self._limits)
+        self.shift = shift.advanced(t, total - path_m_s2)
+        return self.shift
+
+
+class PidLoop(RiserLoop):
+    """With no gains, this is the vessel moved alone."""
+
+    def __init__(self, rig: Rig, gains: PidGains) -> None:
+        super().__init__(rig)
+        self._gains = gains
+        self._references: deque[tuple[float, complex]] = deque(maxlen=200)
+
+    def carry_out(self, t: float, order: Order, target: Track) -> None:
+        is_first = self.point is None
+        super().carry_out(t, order, target)
+        assert self.point
+        if is_first:
+            self._pid = Pid(self._rig, self._gains, t)
+            self._offset_m = target.position_m - self.point.bottom_m
+
+    def observe(
+        self,
+        top: Track,
+        vessel: VesselState,
+        fixes: Iterable[Fix],
+        currents: Iterable[CurrentSample],
+    ) -> None:
+        fixes = list(fixes)
+        super().observe(top, vessel, fixes, currents)
+        for fix in fixes if self._references else ():
+            times_s, references_m = zip(*self._references, strict=True)
+            error_m = complex(np.interp(fix.t, times_s, references_m)) - fix.position_m
+            estimate = self.estimator.estimate
+            if estimate and abs(fix.position_m - estimate.bottom_m(fix.t)) < OUTLIER_M:
+                self._pid.error_m = error_m
+
+    def steer(self, t: float) -> Track:
+        self.point = point = self.planner.sample(t)
+        self._references.append((t, point.bottom_m))
+        path_m_s2 = complex(np.diff(self.planner.shape_m(t + np.arange(3.0))[:, 0], 2)[0])
+        shift = self._pid.advance(t, point.bottom_m_s, path_m_s2)
+        return Track(
+            t,
+            point.bottom_m + self._offset_m + shift.position_m,
+            point.bottom_m_s + shift.velocity_m_s,
+            path_m_s2 + shift.acceleration_m_s2,
+        )
+
+
+def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
+    """Tune on the true riser for this very move, which no operator could: least squared error.
+
+    `path_m` holds the bottom's reference each second, with a rest after it.
+    """
+    path_m = path_m - path_m[0]
+    path_m_s = np.gradient(path_m)
+    path_m_s2 = np.gradient(path_m_s)
+    true = rig.simulation
+    late, every = round(true.acoustic_latency_s), round(true.acoustic_interval_s)
+    sigma_m = max(sensor.sigma_m for sensor in rig.sensors_of("acoustic").values())
+    noise_m = np.random.default_rng(0).normal(0, 1.5 * sigma_m, (len(path_m), 2)) @ [1, 1j]
+    swing_s = 4 * rig.string().travel_time_s + 60
+
+    def gains_at(x: Floats) -> PidGains:
+        return PidGains(x[0], abs(x[1]) * 2 / swing_s, x[2] * swing_s / 10, 3 + 10 * abs(x[3]))
+
+    def cost(x: Floats) -> float:
+        riser, pid = FiniteDifferenceRiser.of(rig), Pid(rig, gains_at(x), 0.0)
+        riser.settle(0j)
+        rest_m, errors_m = riser.position_m(math.inf), [0j] * (late + 1)
+        for t in range(1, len(path_m)):
+            if t % every == 0:
+                pid.error_m = errors_m[-1 - late] + noise_m[t]
+            shift = pid.advance(t, path_m_s[t], path_m_s2[t])
+            riser.advance(1.0, path_m[t] + shift.position_m)
+            errors_m.append(path_m[t] + rest_m - riser.position_m(math.inf))
+        squares_m2 = np.abs(errors_m) ** 2
+        return float(squares_m2.mean() + 10 * squares_m2[-len(path_m) // 3 :].mean())
+
+    start = np.array([0.3, 0.5, 0.5, 0.5])
+    options = {"maxfev": 150, "initial_simplex": np.vstack([start, start + 0.5 * np.eye(4)])}
+    return gains_at(minimize(cost, start, method="Nelder-Mead", options=options).x)
+
+
+class _LinearFeedback(Feedback):
+    """Feeds back the deviation from the linear plan, and meets only the estimated steady drag."""
+
+    moving: CubicSpline | None = None  # the linear plan's modes and top, less their starting values
+
+    def _look_ahead(self, estimate: Estimate, planner: Planner) -> Outlook:
+        outlook = super()._look_ahead(estimate, planner)
+        if self.moving is None:
+            return outlook
+        times_s = outlook.t + self._dynamics.step_s * np.arange(len(outlook.state))
+        times_s = np.clip(times_s, *self.moving.x[[0, -1]])
+        place, rate = self.moving(times_s), self.moving(times_s, 1)
+        moved = np.hstack([place[:, :-1], rate[:, :-1], place[:, -1:]])
+        return replace(outlook, state=outlook.state + moved)
+
+
+class LinearLoop(RiserLoop):
+    """The published method: one linear kernel, alpha from the mean speed, and modal feedback."""
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self.feedback = _LinearFeedback(rig, self.dynamics, self.planner.heights_m)
+        self._resting = self.planner
+
+    def carry_out(self, t: float, order: Order, target: Track) -> None:
+        if self.point is None:
+            super().carry_out(t, order, target)
+            self._resting = self.trial(t, lambda planner: planner)[0]
+            return
+        self.planner = self.trial(t, order)[0]
+        walker = self.trial(t, order)[0]
+        assert walker.arrival_t
+        times_s = np.arange(t, walker.arrival_t + 400, 0.5)
+        path_m = np.array([walker.sample(each).bottom_m for each in times_s])
+        path_m -= path_m[0]
+        speed_m_s = abs(path_m[-1]) / (walker.arrival_t - t - walker.lead_s)
+
+        string, model = self._rig.string(), self.dynamics.model
+        drag_1_m = string.drag_kg_m2 @ string.lengths_m / (string.mass_kg_m @ string.lengths_m)
+        end_1_m = string.end_drag_kg_m / max(string.end_mass_kg, 1.0)
+        kernel = Kernel.of(string, 0.5, drag_1_m * speed_m_s / 2, end_1_m * speed_m_s / 2)
+        top_m = kernel.top_m(path_m)
+
+        s = 2j * np.pi * np.fft.fftfreq(len(times_s), 0.5)[:, None]
+        damping, from_top = model.damping(speed_m_s / DRAG_SLOPE)
+        squares = model.frequency_rad_s**2
+        system = s[..., None] ** 2 * np.eye(model.order) + s[..., None] * damping + np.diag(squares)
+        gains = np.linalg.solve(system, (squares * model.participation - s * from_top)[..., None])
+        strides = np.fft.fft(np.diff(top_m, prepend=top_m[0]))[:, None] * gains[..., 0]
+        modes = np.fft.ifft(strides, axis=0).cumsum(axis=0)
+        self.feedback.moving = CubicSpline(times_s, np.column_stack([modes, top_m]))
+        self.feedback.replanned(0j)
+
+    def steer(self, t: float) -> Track:
+        self.point, rest = self.planner.sample(t), self._resting.sample(t)
+        top = [0j] * 3
+        if moving := self.feedback.moving:
+            top = [complex(moving(min(t, moving.x[-1]), order)[-1]) for order in range(3)]
+        plan = PlanPoint(rest.top_m + top[0], *top[1:], *self.point[3:])
+        shift = self.feedback.advance(t, plan)
+        if self._fresh and (estimate := self.estimator.estimate):
+            self.feedback.update(estimate, self._resting, plan)
+        return Track(t, *(a + b for a, b in zip(plan[:3], shift[1:], strict=True)))

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from scipy.special import j1, jn_zeros
+
+from controller.riser.dynamics import Drive, Dynamics
+from controller.riser.modal import ModalModel
+from controller.riser.waves import Sea, Shaking
+from rig.mesh import Mesh
+from rig.site import Water
+from simulator.riser import FiniteDifferenceRiser
+from tests.planner.strings import rig_of, segment
+from tests.rigs import rig_with
+
+
+def test_a_hanging_chains_gain_shares_are_those_of_its_bessel_modes():
+    model = ModalModel.full(rig_of(segment(2000, 0.5, 500)).string())
+    roots = jn_zeros(0, 5)
+    assert model.gain_shares[:5] == pytest.approx(2 / (roots * j1(roots)), rel=0.01)
+    assert model.gain_shares.sum() == pytest.approx(1)
+
+
+def test_the_steps_derivative_matches_finite_differences():
+    model = ModalModel.full(rig_with("mining").string()).reduced()
+    dynamics = Dynamics(model, Water(np.zeros(1), np.array([0.2 - 0.1j])), 0.2)
+    scale = np.r_[[10.0] * 2 * model.order, [10.0] * 2 * model.order, [0.05] * 12]
+    state = scale * np.random.default_rng(0).normal(size=dynamics.size)
+    still = np.zeros(len(model.depth_m), complex)
+    step = (
+        Drive(0, 0j, 0.1j, 0j),
+        Drive(1, 0.1j, 0.1j, 500j),
+        Sea(still.real + 1e-3, still, still, 1),
+    )
+    transition = dynamics.advance(state, *step)[1]
+    columns = [
+        dynamics.advance(state + 1e-5 * nudge, *step)[0] - dynamics.advance(state, *step)[0]
+        for nudge in np.diag(scale)
+    ]
+    change = (transition - np.eye(len(state))) * scale
+    measured = np.array(columns).T / 1e-5 - np.diag(scale)
+    moving = slice(0, 4 * model.order)
+    errors = np.linalg.norm((change - measured)[moving], axis=0)
+    assert (errors <= 0.1 * np.linalg.norm(measured[moving], axis=0) + 1e-6).all()
+
+
+def test_shaking_adds_the_drag_that_the_plant_shows():
+    rig = rig_with("reentry", simulation={"drag_factor": 1.0, "added_mass_factor": 1.0})
+    plant, mesh = FiniteDifferenceRiser.of(rig), Mesh.of(rig.string(), 80)
+    plant.settle(0j)
+    bottom_m, shaking = [plant.position_m(np.inf)], Shaking(mesh)
+    flow_m_s = Water.from_profile(rig.simulation.current).at(mesh.depth_m[:-1])
+    for t in np.arange(1, 1500) * 0.4:
+        top_m = 0.3 * np.sin(0.9 * t) * min(t / 20, 1) + 0j
+        plant.advance(0.4, top_m)
+        bottom_m.append(plant.position_m(np.inf))
+        shaking.advance(t, top_m, flow_m_s, 1.0)
+        sea = shaking.take_sea(flow_m_s)
+    law = np.sqrt(abs(flow_m_s) ** 2 + sea.stirring_m2_s2) * flow_m_s + sea.mean_gust_m2_s2
+    extra_n = mesh.drag_kg_m[:-1] * (law - abs(flow_m_s) * flow_m_s)
+    pushed_m = np.linalg.solve(mesh.stiffness_n_m()[:-1, :-1], extra_n)[0]
+    assert abs(pushed_m) > 0.4
+    assert pushed_m == pytest.approx(np.mean(bottom_m[-350:]) - bottom_m[0], rel=0.3)

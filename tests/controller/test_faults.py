@@ -1,0 +1,141 @@
+"""Timelines of faults in a hold: the alert, the response, and how far the bottom strays."""
+
+import copy
+import math
+
+import pytest
+
+from tests.controller.fault_cases import FALL_BACK, RIDE_THROUGH, START_S, suffer
+from tests.voyage import Voyage, holding, place, quick_rig
+
+
+@pytest.mark.parametrize("name", RIDE_THROUGH)
+def test_the_bottom_stays_within_two_metres(name):
+    case = RIDE_THROUGH[name]
+    voyage = suffer(case)
+    for alert, within_s in case.alerts.items():
+        assert START_S <= voyage.raised_t(alert) <= START_S + within_s, alert
+    assert bool(voyage.alerts) <= bool(case.alerts)
+    assert [event.name for event in voyage.diary.events if event.kind == "mode"] == ["hold"]
+    assert voyage.worst_m() < 2.0
+
+
+@pytest.mark.parametrize("name", FALL_BACK)
+def test_a_longer_loss_falls_back_and_control_is_not_taken_again(name):
+    case = FALL_BACK[name]
+    voyage = suffer(case)
+    for alert, within_s in case.alerts.items():
+        assert START_S <= voyage.raised_t(alert) <= START_S + within_s, alert
+    modes = [event for event in voyage.diary.events if event.kind == "mode"]
+    assert [event.name for event in modes] == ["hold", case.mode]
+    assert modes[1].t == voyage.raised_t(list(case.alerts)[-1])
+    assert voyage.out.in_control == voyage.ship.remote == (case.mode != "standby")
+    assert abs(voyage.ship.truth().vessel_m) < 5
+    assert voyage.order("hold").wait(1).mode == "hold"  # the fault is over; the operator may ask
+
+
+def test_a_lasting_jump_of_the_fixes_is_believed_after_a_minute_and_the_loop_recovers():
+    jump = {"at_s": START_S, "kind": "acoustic_jump", "north_m": 12.0}
+    voyage = holding(quick_rig(faults=[jump]), until_t=START_S + 55)
+    goal_m = place(voyage.status["goal"])
+    assert voyage.worst_m() < 1
+    voyage.until(START_S + 400)
+    assert START_S + 60 < voyage.raised_t("bottom_jump") < START_S + 75
+    assert voyage.ship.truth().bottom_m + 12 == pytest.approx(goal_m, abs=0.5)
+
+
+def test_of_two_beacons_the_one_that_jumps_is_left_out_for_good():
+    second = {"kind": "acoustic", "port": "udp://127.0.0.1:9", "beacon": "B15", "sigma_m": 0.1}
+    jump = {"at_s": START_S, "kind": "acoustic_jump", "north_m": 12.0, "target": "bottom1"}
+    rig = quick_rig(faults=[jump], sensor={"bottom2": second | {"depth_m": 1700.0}})
+    voyage = holding(rig, until_t=START_S + 150)
+    assert voyage.alerts == {"bottom_outliers": "active"}
+    assert voyage.worst_m() < 1
+
+
+def test_across_midnight_on_the_date_line_a_move_ends_on_its_goal():
+    rig = quick_rig(
+        site={"latitude_deg": 12.0, "longitude_deg": 179.99995},
+        simulation={"start_utc": "2026-12-31T23:58:30Z", "acoustic_telegram": "PSONLLD"},
+    )
+    voyage = holding(rig).order("move_by", north_m=0, east_m=12).until(260)
+    assert (voyage.mode, voyage.alerts) == ("hold", {})
+    assert voyage.worst_m() < 1
+
+
+@pytest.fixture(scope="module")
+def held():
+    return holding(quick_rig())
+
+
+@pytest.fixture
+def voyage(held):
+    return copy.deepcopy(held)
+
+
+def explode(*_):
+    raise ZeroDivisionError("planted")
+
+
+@pytest.mark.parametrize("part", ["nan", "feedback"])
+def test_a_fault_in_the_risers_loop_holds_the_vessel_and_starts_the_loop_afresh(voyage, part):
+    riser = voyage.pilot._guidance.riser
+    if part == "nan":
+        riser.estimator._epochs[-1].state[0] = math.nan
+    else:
+        riser.feedback._roll_off_s, roll_off_s = 0.0, riser.feedback._roll_off_s
+    voyage.wait(2)
+    assert (voyage.mode, voyage.alerts) == ("hold_vessel", {"riser_loop_fault": "active"})
+    assert voyage.ship.remote
+    if part == "feedback":
+        riser.feedback._roll_off_s = roll_off_s
+    assert voyage.wait(20).order("hold").wait(20).worst_m() < 1
+
+
+@pytest.mark.parametrize("part", ["_navigator.step", "_navigator.receive", "_thrust.track"])
+def test_an_exception_in_the_core_releases_the_thrusters_at_once(voyage, part):
+    owner, method = part.split(".")
+    setattr(getattr(voyage.pilot, owner), method, explode)
+    voyage.wait(0.4)
+    assert (voyage.mode, voyage.out.thrust_n, voyage.ship.remote) == ("standby", None, False)
+    assert "planted" in voyage.status["alerts"][0]["text"]
+    assert voyage.wait(20).mode == "standby"
+    assert voyage.order("hold").wait(10).mode == "hold"
+
+
+@pytest.mark.parametrize("t", [math.nan, math.inf, 1.0])
+def test_an_impossible_time_releases_the_thrusters(voyage, t):
+    out = voyage.pilot.step(t)
+    assert (out.thrust_n, out.status["alerts"][0]["id"]) == (None, "core_fault")
+    assert voyage.wait(30).order("hold_vessel").wait(1).mode == "hold_vessel"
+
+
+def test_feedback_that_is_no_number_drops_that_thruster_only(voyage):
+    state = voyage.ship.feedback()
+    thrust_n = [math.nan, *state.thrust_n[1:]]
+    voyage.pilot.report_thrusters(voyage.t + 0.4, thrust_n, state.azimuth_deg, state.ready, True)
+    out = voyage.pilot.step(voyage.t + 0.4)
+    assert out.thrust_n[0] == 0
+    assert all(map(math.isfinite, out.thrust_n))
+
+
+def test_a_flick_of_the_selector_between_two_steps_still_takes_control(voyage):
+    state = voyage.ship.feedback()
+    voyage.pilot.report_thrusters(voyage.t, state.thrust_n, state.azimuth_deg, state.ready, False)
+    assert (voyage.wait(0.4).mode, voyage.alerts) == ("standby", {"control_withdrawn": "active"})
+
+
+def test_after_a_stall_past_the_watchdog_control_is_not_assumed(voyage):
+    for _ in range(4):
+        voyage.loop.sense()
+    assert (voyage.wait(0.4).mode, voyage.alerts) == ("standby", {"control_stalled": "active"})
+
+
+def test_a_lost_vehicle_ends_following_in_a_hold():
+    dropout = {"at_s": 60, "kind": "acoustic_dropout", "target": "miner1"}
+    voyage = Voyage(quick_rig("follow", faults=[dropout])).until(30)
+    offset_m = place(voyage.status["bottom"]) - place(voyage.status["vehicle"])
+    voyage.order("follow", north_m=offset_m.real, east_m=offset_m.imag)
+    assert voyage.until(80).mode == "follow"
+    assert voyage.until(100).mode == "hold"
+    assert 85 < voyage.raised_t("vehicle_lost") < 95

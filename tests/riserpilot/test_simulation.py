@@ -1,0 +1,114 @@
+import json
+import math
+
+import numpy as np
+import pytest
+
+from examples import own_plant
+from examples.moordyn_riser import MoorDynRiser
+from riserpilot import load_rig, simulate
+from riserpilot.cli import main
+from riserpilot.scoring import Track, score
+from simulator.ship import Truth
+from tests.planner.strings import random_rig
+from tests.rigs import rig_with
+from tests.voyage import holding, quick_rig
+
+
+@pytest.mark.parametrize(("name", "settle_s"), [("lift", 250), ("reentry", 330), ("mining", 330)])
+def test_each_example_ends_on_its_goal_with_no_alert(name, settle_s, capsys):
+    assert main(["simulate", name, "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["tracking_max_m"] < 1.0
+    assert result["hold_p95_m"] < 0.35
+    assert result["final_error_m"] < 0.5
+    assert result["settle_s"] < settle_s
+    assert [event["name"] for event in result["events"]] == ["hold_vessel", "hold", "move", "hold"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_random_string_needs_no_tuning(seed):
+    rig = quick_rig(riser=random_rig(seed).riser.model_dump())
+    voyage = holding(rig, 120, seed).order("move_by", north_m=-15, east_m=15).wait(1)
+    voyage.wait(voyage.status["arrival_s"] + 100)
+    assert voyage.mode == "hold"
+    assert voyage.worst_m() < 1.5
+    assert voyage.worst_m(voyage.t - 40) < 0.6
+
+
+def test_a_swing_in_still_water_is_damped():
+    true = {"current": [], "beaufort": 0, "riser_offset_m": [4.0, 0.0]}
+    voyage = holding(quick_rig("reentry", simulation=true), 450)
+    assert voyage.worst_m() > 3
+    assert voyage.worst_m(350) < 0.3
+
+
+def test_a_plant_that_shares_nothing_with_ours_is_steered_through_the_public_names():
+    commands = [
+        {"at_s": 20, "type": "hold"},
+        {"at_s": 150, "type": "move_by", "north_m": 24, "east_m": -18},
+    ]
+    rig = rig_with("reentry", operation={"duration_s": 640, "command": commands})
+    with MoorDynRiser(rig, pieces=20) as riser:
+        result = own_plant.run(rig, riser)
+    assert result["largest_error_m"] < 1.2
+    assert result["final_error_m"] < 0.4
+
+
+def test_a_seed_fixes_the_run():
+    rig = rig_with(operation={"duration_s": 25, "command": [{"at_s": 15, "type": "hold"}]})
+    first, again, other = (simulate(rig, seed).track.bottom_m for seed in (1, 1, 2))
+    assert (first == again).all()
+    assert (first != other).any()
+
+
+def test_a_refused_command_fails_the_run(tmp_path, capsys):
+    path = tmp_path / "early.toml"
+    path.write_text(
+        'extends = "lift"\n[operation]\nduration_s = 3\ncommand = [{at_s = 0, type = "hold"}]'
+    )
+    assert main(["simulate", str(path)]) == 1
+    assert "hold at 0.2 s was refused" in capsys.readouterr().err
+
+
+def test_the_figures_follow_their_definitions():
+    track, goal = Track(), {"north_m": 30.0, "east_m": 0.0}
+    errors_m = {50: 9.0, 150: 0.8, 230: 1.5, 259: 0.9}  # before; moving; arrived; just before hold
+    for t in range(401):
+        reference_m = float(np.clip(0.3 * (t - 100), 0, 30))
+        bottom_m = reference_m + 1j * errors_m.get(t, 0.4 if t > 390 else 0.1)
+        status = {"reference": goal | {"north_m": reference_m}, "goal": goal, "bottom": None}
+        track.add(t, Truth(t, 0j, 0.0, 0j, bottom_m, 0.0, [3.0, -4.0], None), status)
+    assert score(track, 100) == pytest.approx({
+        "tracking_max_m": 0.8, "hold_p95_m": 0.4, "final_error_m": 0.4, "settle_s": 131,
+        "thrust_mean_n": 7,
+    })  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("name", "travel_s", "periods_s"),
+    [
+        ("lift", 6.93, [113.262, 13.659, 6.906, 4.614]),
+        ("reentry", 47.17, [123.230, 53.685, 34.245, 25.132]),
+        ("mining", 48.54, [151.678, 63.160, 39.273, 28.366]),
+    ],
+)
+def test_modes_gives_the_reference_periods_and_a_stable_loop(name, travel_s, periods_s, capsys):
+    assert main(["modes", name, "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert report["travel_time_s"] == pytest.approx(travel_s, abs=0.006)
+    assert report["periods_s"][:4] == pytest.approx(periods_s, rel=1e-4)
+    assert len(report["periods_s"]) >= 8
+    assert report["model_error"] < 0.05
+    for row in report["margins"]:
+        assert row["stable"]
+        assert (row["gain_margin_db"] or math.inf) > 6
+        assert row["modulus_margin"] > 0.25
+
+
+def test_modes_finds_a_loop_that_is_tuned_unstable(tmp_path, capsys):
+    path = tmp_path / "hot.toml"
+    path.write_text('extends = "reentry"\n[control]\nriser_gain_1_s2 = 1.0')
+    assert load_rig(path).control.riser_gain_1_s2 == 1
+    assert main(["modes", str(path)]) == 0
+    assert " NO " in capsys.readouterr().out
