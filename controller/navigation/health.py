@@ -46,7 +46,8 @@ def of_position(t: float, tracker: Tracker) -> Trouble:
         sound = [other for other in alive if not alive[other].fault]
         if len(sound) == 1 and (ref.evidence is not None or t - ref.fault_t > _STANDING_S):
             is_unsure = ref.evidence is not None and ref.evidence < SURE
-            yield "gnss_pick", f"{sound[0]} over {name}" + " (unsure)" * is_unsure
+            doubt = " (unsure; both still in use)" if ref.is_hedged else " (unsure)" * is_unsure
+            yield "gnss_pick", f"{sound[0]} over {name}{doubt}"
 
 
 def of_heading(t: float, tracker: Tracker) -> Trouble:

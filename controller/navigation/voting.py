@@ -31,6 +31,8 @@ _DRIFTER_WAIT_S = 20.0  # until then, dead reckoning is better than a reference 
 _REVIEW_S = 15.0  # while it is unsure; four times as long after that
 _REVIEW_FOR_S = 300.0
 _SWAP_EVIDENCE = 0.5
+_ENOUGH_EVIDENCE = 2.0
+_LARGEST_HEDGE_M = 2.0  # between the two; the estimate is then out by half of it
 
 
 class Fault(Enum):
@@ -62,6 +64,7 @@ class Reference:
     scatter_m2: float = 0.0  # that difference's noise on each axis
     gaps: deque[tuple[float, complex]] = field(default_factory=lambda: deque(maxlen=_HISTORY))
     evidence: float | None = None  # log-odds that it is the faulty one, where it was a pick
+    is_hedged: bool = False  # suspected, but in use until there is more evidence
 
 
 def median(values: Sequence[complex]) -> complex:
@@ -111,7 +114,7 @@ class Voter:
         return [
             sample._replace(value_m=sample.value_m - ref.offset_m) if ref.offset_m else sample
             for sample, ref in zip(samples, fresh.values(), strict=True)
-            if not ref.fault and not (ref.is_reserve and has_primary)
+            if (not ref.fault or ref.is_hedged) and not (ref.is_reserve and has_primary)
         ]
 
     def _check_jump(self, t: float, sample: Sample, estimate: WaveFilter, unaided_s: float) -> None:
@@ -180,7 +183,7 @@ class Voter:
             if ref.fault:
                 ref.agreed_rounds = ref.agreed_rounds + 1 if abs(ref.gap_m) < 0.6 * limit_m else 0
                 if ref.agreed_rounds >= _RETURN_ROUNDS:
-                    ref.fault = ref.evidence = None
+                    ref.fault, ref.evidence, ref.is_hedged = None, None, False
             if len(others) > 1 and not ref.fault and abs(ref.gap_m) > limit_m:
                 _blame(t, ref, Fault.DRIFT)
                 estimate.widen(limit_m / 2, limit_m / 20)
@@ -190,8 +193,11 @@ class Voter:
     def _pick_is_due(self, t: float, ref: Reference, limit_m: float) -> bool:
         if not ref.fault:
             return abs(ref.gap_m) > limit_m
-        if ref.evidence is None or t - ref.fault_t > _REVIEW_FOR_S:
+        is_old = t - ref.fault_t > _REVIEW_FOR_S
+        if ref.evidence is None or (is_old and not ref.is_hedged):
             return False
+        if ref.is_hedged and abs(ref.gap_m) > _LARGEST_HEDGE_M:
+            return True
         return t - self._review_t > _REVIEW_S * (1 if ref.evidence < SURE else 4)
 
     def _pick(
@@ -216,21 +222,26 @@ class Voter:
         ):
             likelihood, strays = weigh(self.updates, suspect, error, wave, self._damping_1_s)
             evidence += sign * (likelihood + (witness.weigh(strays) if witness else 0.0))
-        is_review = ref.fault is not None
-        if is_review and evidence > -_SWAP_EVIDENCE:
+        were_both_used = not ref.fault or ref.is_hedged
+        if not were_both_used and evidence > -_SWAP_EVIDENCE:
             ref.evidence = evidence
             return
         loser, winner = (ref, other) if evidence > 0 else (other, ref)
         if loser is other:
             other.gaps = deque(((when, -gap_m) for when, gap_m in ref.gaps), maxlen=_HISTORY)
             other.gap_m = -ref.gap_m
-        _blame(
-            ref.fault_t if is_review else t, loser, Fault.JUMP if parting.step_m else Fault.DRIFT
-        )
+        fault = Fault.JUMP if parting.step_m else Fault.DRIFT
+        _blame(ref.fault_t if ref.fault else t, loser, fault)
         loser.evidence, loser.jump_m = abs(evidence), abs(loser.gap_m)
-        winner.fault, winner.evidence, winner.gap_m = None, None, 0j
-        share = 1.0 if is_review else 0.5
-        estimate.widen(share * abs(parting.at(t)), share * abs(parting.rate_m_s))
+        winner.fault, winner.evidence, winner.gap_m, winner.is_hedged = None, None, 0j, False
+        # A wrong pick doubles the error, so a weak one waits for what the riser has to say.
+        can_wait = were_both_used and fault is Fault.DRIFT and abs(loser.gap_m) < _LARGEST_HEDGE_M
+        can_wait &= t - loser.fault_t < _REVIEW_FOR_S
+        if can_wait and abs(evidence) < _ENOUGH_EVIDENCE and witness and witness.is_watching(t):
+            loser.is_hedged = True
+        else:
+            share = 0.5 if were_both_used else 1.0
+            estimate.widen(share * abs(parting.at(t)), share * abs(parting.rate_m_s))
 
     def _adopt(self, alive: dict[str, Reference], unaided_s: float) -> None:
         """Nothing sound is left: go on with those that are steady, from where we are."""
@@ -252,6 +263,6 @@ def _residual_m(ref: Reference, estimate: WaveFilter) -> complex:
 
 
 def _blame(t: float, ref: Reference, fault: Fault) -> None:
-    ref.agreed_rounds, ref.jump_m = 0, abs(ref.residual_m)
+    ref.agreed_rounds, ref.jump_m, ref.is_hedged = 0, abs(ref.residual_m), False
     if not ref.fault:
         ref.fault, ref.fault_t, ref.evidence = fault, t, None

@@ -57,6 +57,9 @@ class RiserWitness:
             self._seen.append((t, top_m, beacon_m))
             self._from_vessel = from_vessel
 
+    def is_watching(self, t: float) -> bool:
+        return bool(self._seen) and t - self._seen[-1][0] < _BLOCK_S
+
     def weigh(self, strays: list[tuple[float, complex]]) -> float:
         """Return the log-likelihood, against none, that the vessel's estimate has strayed so."""
         if not self._seen or not strays:
