@@ -82,12 +82,11 @@ class Listener(_Source):
             if self._trouble not in (FLOODED, SILENT):  # those end only with sound data
                 self._report("")
             self.tried.set()
-            while not channel.lost.done():
-                wait_s = self._heard_t + self._silence_s - self._clock.now()
-                if self._port.kind == "tcp" and wait_s <= 0:
+            while self._port.kind == "tcp" and channel.is_open:
+                if (wait_s := self._heard_t + self._silence_s - self._clock.now()) <= 0:
                     channel.abort(SILENT)
-                timeout_s = wait_s / self._clock.scale if wait_s > 0 else None
-                await asyncio.wait([channel.lost], timeout=timeout_s)
+                await asyncio.wait([channel.lost], timeout=wait_s / self._clock.scale)
+            await asyncio.wait([channel.lost])
         finally:
             await channel.close()
         return channel.lost.result()

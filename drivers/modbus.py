@@ -86,6 +86,7 @@ class Bus:
         self._quiet_until_s = 0.0
         self._reply_is_owed = False
         self.transaction = 0
+        self.patience_s = 0.0  # a floor under the timeout, for a peer whose time stands still
 
     async def read(self, device: int, table: RegisterTable, address: int, count: int) -> list[int]:
         kind = ReadInputRegistersRequest if table == "input" else ReadHoldingRegistersRequest
@@ -138,12 +139,13 @@ class Bus:
         self._channel = channel
         if not self._port.path:
             self.transaction = request.transaction_id = (self.transaction + 1) % 65_536
+        timeout_s = max(self.timeout_s, self.patience_s)
         answer: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
         self._awaited = request, answer
         try:
             channel.write(self._frames.wrap(request))
             endings: list[asyncio.Future[Any]] = [answer, channel.lost]
-            await asyncio.wait(endings, timeout=self.timeout_s, return_when="FIRST_COMPLETED")
+            await asyncio.wait(endings, timeout=timeout_s, return_when="FIRST_COMPLETED")
         finally:
             self._awaited = None
             self._rest(channel, request, answered=answer.done())

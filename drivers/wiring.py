@@ -39,8 +39,11 @@ class Buses:
             self._sensors[port.line] = Bus(port, SENSOR_TIMEOUT_S, self._clock)
         return self._sensors[port.line]
 
+    def __iter__(self) -> Iterator[Bus]:
+        return filter(None, (self.thrusters, *self._sensors.values()))
+
     async def close(self) -> None:
-        for bus in filter(None, (self.thrusters, *self._sensors.values())):
+        for bus in self:
             await bus.close()
 
 

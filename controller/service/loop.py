@@ -80,6 +80,8 @@ class Service:
             script.before_step(t)
         self._remote.before_step(t)
         output = self._pilot.step(t)
+        for bus in self._buses:
+            bus.patience_s = self.pace.patience_s
         self._outlet.post(t, output)
         for poll in self._inputs.polls:
             poll.start()

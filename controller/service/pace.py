@@ -21,6 +21,7 @@ from rig.ports import parse_port
 _BIN_S = 1e-4
 _MAX_BINS = 10_000
 _CATCH_UP_S = 0.25  # of wall time that keeping step may make up by running faster
+_PATIENCE_S = 4.0
 _MAX_UNSENT_BYTES = 65_536
 _FOR_THE_SCORE = ("t", "mode", "goal", "reference", "bottom")
 Barrier = Callable[[], Awaitable[None]]
@@ -57,12 +58,13 @@ class Punctuality:
 
 
 class Pace:
-    """To a bench goes one JSON line a period. With `until_t`, it answers with the time reached."""
+    """To a bench goes one JSON line a period. With `until_t`, it answers with one too."""
 
     def __init__(self, rig: Rig, clock: Clock, sent: Barrier, received: Barrier) -> None:
         """`sent` waits for a period's exchanges to end, `received` for its telegrams to be read."""
         self._sent, self._received = sent, received
         self.punctuality = Punctuality()
+        self.patience_s = 0.0  # the least wall time to allow for an answer in this period
         self._clock, self._period_s = clock, rig.control.period_s
         self._bench_url = rig.thruster_link and rig.thruster_link.bench_port
         self._bench: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
@@ -127,12 +129,15 @@ class Pace:
         assert self._bench
         self._tell_bench(message)
         try:
-            reached_t = float(await self._bench[0].readline())
-        except (OSError, ValueError):
+            answer = json.loads(await self._bench[0].readline())
+            reached_t, has_link_fault = float(answer["reached_t"]), answer["link_fault"]
+        except (OSError, ValueError, LookupError, TypeError):
             log.warning("%9.1f  the bench has gone; the clock runs on alone", self._clock.now())
-            self._in_step = False
+            self._in_step, self.patience_s = False, 0.0
             self._clock.run_from(self._clock.now())
             return
+        # Unless it plays a fault, a bench that is slow to answer has only been held up.
+        self.patience_s = 0.0 if has_link_fault else _PATIENCE_S
         # It is further on only if it gave up waiting for us.
         if reached_t > self._clock.now() + self._period_s / 2:
             self._clock.hold_at(reached_t)

@@ -88,7 +88,9 @@ def _end(text: str) -> tuple[str, "Port"]:
     from rig.ports import parse_port
 
     name, _, url = text.partition("=")
+    if not url or ":" in name:
+        raise InputError(f"--port {text}: write a sensor's name or thruster_link, then =PORT")
     try:
         return name, parse_port(url)
     except ValueError as error:
-        raise InputError(f"--port {text}: give NAME=PORT; the port {error}") from None
+        raise InputError(f"--port {name}: {error}") from None

@@ -26,12 +26,14 @@ def run(args: argparse.Namespace) -> int:
     import asyncio
 
     from configs.rigs import load_rig
-    from drivers.wiring import blaming, check_wiring
+    from drivers.wiring import blaming, check_time_scale, check_wiring, ports_in_use
     from riserpilot.check import Report, describe, listen, problems
 
     rig = load_rig(args.rig)
     with blaming(args.rig):
         check_wiring(rig)
+        if args.seconds:
+            check_time_scale(ports_in_use(rig), rig.simulation.time_scale)
     report: Report = {"sensors": {}, "thruster_link": None}
     if not args.json:
         print(f"{args.rig}: the file is sound", flush=True)

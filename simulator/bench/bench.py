@@ -108,7 +108,8 @@ class Bench:
                 offset_s = self.ship.t - message["until_t"]
             self._advance(message["until_t"] + offset_s)
             self._free, self._held_until_s = False, time.monotonic() + PATIENCE_S
-            send(f"{self.ship.t - offset_s:.9f}\n".encode())
+            answer = {"reached_t": self.ship.t - offset_s, "link_fault": self.ship.link_fault()}
+            send(json.dumps(answer).encode() + b"\n")
 
         def take(data: bytes) -> None:
             nonlocal pending

@@ -1,16 +1,18 @@
 import asyncio
+import random
 import struct
 import time
-from contextlib import aclosing
+from contextlib import aclosing, suppress
 
 import pytest
+from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerRTU
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from drivers.channel import LinkError
 from drivers.clock import Clock
-from drivers.modbus import Bus
+from drivers.modbus import MAX_FRAME_BYTES, Bus, Frames
 from rig.ports import parse_port
 from tests.wires import Terminal, free_port, refusing_port, tcp_server, until
 
@@ -181,3 +183,18 @@ async def test_a_refused_connection_is_named():
         async with tcp_bus(number) as bus:
             with pytest.raises(LinkError, match="connection refused"):
                 await bus.read(1, "input", 0, 1)
+
+
+@pytest.mark.parametrize("server", [False, True])
+@pytest.mark.parametrize("url", ["modbus-rtu:/dev/x?baud=9600", "modbus-tcp://plc:502"])
+def test_noise_never_raises_and_never_piles_up(url, server):
+    noise, frames = random.Random(5), Frames(parse_port(url), server=server)
+    for _ in range(3000):
+        # Mostly small bytes, which look like function codes and lengths.
+        data = bytes(
+            noise.randrange(noise.choice([2, 45, 256])) for _ in range(noise.randrange(20))
+        )
+        for _, _, payload in frames.feed(data):
+            with suppress(ModbusException):
+                frames.codec.decode(payload)
+        assert len(frames._pending) <= MAX_FRAME_BYTES

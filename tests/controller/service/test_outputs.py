@@ -4,7 +4,7 @@ import pytest
 
 from configs.documents import merge
 from riserpilot.bench import running_bench
-from tests.afloat import carry_out, holding, remote_spells, service_for, track
+from tests.afloat import afloat, carry_out, holding, remote_spells, service_for, track
 from tests.rigs import rig_with
 from tests.wires import running, until
 
@@ -96,10 +96,11 @@ async def test_advisory_writes_nothing(tmp_path):
 
 async def test_a_setpoint_that_does_not_fit_is_never_sent(tmp_path, caplog):
     # These registers reach 3.3 m from the origin.
-    link = {"setpoint": {"position_type": "int16", "position_scale_m": 1e-4}}
+    link = {"watchdog_s": 3, "setpoint": {"position_type": "int16", "position_scale_m": 1e-4}}
     move = {"at_s": 15, "type": "move_by", "north_m": 30, "east_m": 0}
-    rig = holding(70, commands=[move], control=SETPOINT, thruster_link=link)
-    pilot = await carry_out(rig, tmp_path)
-    assert pilot.failure.startswith("control was lost")
+    rig = holding(600, commands=[move], control=SETPOINT | {"rate_hz": 2}, thruster_link=link)
+    async with afloat(rig, tmp_path) as (_, pilot, _):
+        await until(lambda: "thruster_link_lost" in pilot.alerts())
+    assert pilot.modes()[-1][0] == "standby"
     assert "which int16 cannot hold" in caplog.text
     assert min(row["vessel_north_m"] for row in track(tmp_path)) > -1  # wrapped, it is -3.3 m

@@ -9,6 +9,7 @@ from controller.service.pace import Punctuality
 from drivers.clock import Clock
 from riserpilot.bench import running_bench
 from simulator.bench import bench as bench_module
+from simulator.bench.wires import _Client
 from tests.afloat import Witness, afloat, holding, remote_spells, service_for, standing
 from tests.wires import running, until
 
@@ -34,9 +35,30 @@ async def test_in_step_with_the_bench_a_stall_costs_nothing_but_time(tmp_path):
     assert remote_spells(tmp_path) == [(5, 20)]
 
 
+async def test_in_step_a_bench_that_is_held_up_again_and_again_is_no_lost_link(
+    tmp_path, monkeypatch
+):
+    send, slowed = _Client.send, []
+
+    def slow(client, data):
+        if data[7:8] == b"\x10" and 8 < pilot.t < 9.5:  # the answer to a write
+            slowed.append(asyncio.get_running_loop().call_later(0.2, send, client, data))
+        else:
+            send(client, data)
+
+    monkeypatch.setattr(_Client, "send", slow)
+    async with running_bench(holding(12), tmp_path, wait=True):
+        service, pilot = service_for(tmp_path)
+        await service.run()
+    assert len(slowed) == 7
+    assert pilot.alerts() == set()
+
+
 async def test_the_bench_gives_up_on_a_hung_service_and_both_know_it(tmp_path, monkeypatch):
     async with afloat(holding(6000), tmp_path) as (ship, pilot, _):
         monkeypatch.setattr(bench_module, "PATIENCE_S", 0.1)
+        t = pilot.t
+        await until(lambda: pilot.t > t + 0.3)
         woken, sleep = asyncio.Event(), asyncio.sleep
 
         async def hang(delay_s):

@@ -29,7 +29,7 @@ async def test_track_and_heading_follow_the_recording(tmp_path, logs, voyage):
             while arrivals and arrivals[-1][0] < start_t + until_t:
                 _, sensor, data = arrivals.pop()
                 terminals[sensor].write(data)
-            writer.write(f"{until_t}\n".encode())
+            writer.write(json.dumps({"reached_t": until_t, "link_fault": None}).encode() + b"\n")
 
     with ExitStack() as stack:
         terminals = {

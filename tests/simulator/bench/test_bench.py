@@ -26,6 +26,10 @@ def link_port(folder):
     return parse_port(load_rig(folder / "rig.toml").thruster_link.port)
 
 
+def is_pseudo_terminal(link):
+    return Path(link).readlink().parent == Path("/dev/pts")
+
+
 async def mbpoll(port, *words, values=()):
     if port.path:
         where = ["-m", "rtu", "-b", port.baud, "-P", "none", port.path]
@@ -108,7 +112,7 @@ async def test_the_written_rig_differs_only_in_its_ports(tmp_path, example):
     async with running_bench(rig, tmp_path, wait=True):
         written = load_rig(tmp_path / "rig.toml")
         paths = [parse_port(sensor.port).path for sensor in written.sensor.values()]
-        assert {Path(path).readlink().parent for path in paths} == {Path("/dev/pts")}
+        assert all(map(is_pseudo_terminal, paths))
     ports = {
         "sensor": {name: {"port"} for name in rig.sensor},
         "thruster_link": {"port", "bench_port"},
