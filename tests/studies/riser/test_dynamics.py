@@ -50,7 +50,7 @@ def test_heave_sets_up_a_standing_wave_of_tension():
 
 @pytest.mark.parametrize(("sway_m", "wave_m"), [(2.0, 0.0), (0.0, 3.0), (1j, 3.0)])
 def test_sway_and_wave_with_drag_follow_the_strings_equation(sway_m, wave_m):
-    beams, omega_rad_s = tether(), 0.85  # between two resonances
+    beams, omega_rad_s = tether(), 0.6
     displaced_kg_m = 1025 * math.pi * 0.025**2
 
     def slopes(arc_m, state):
@@ -65,8 +65,10 @@ def test_sway_and_wave_with_drag_follow_the_strings_equation(sway_m, wave_m):
         return [*foot[:2], top[0] - sway_m.real, top[1] - sway_m.imag]
 
     arc_m = beams.rest.arc_m
-    exact = solve_bvp(slopes, ends, arc_m, np.zeros((4, len(arc_m))), tol=1e-6).sol(arc_m)
-    expected_m = exact[0] + 1j * exact[1]
+    # The tolerance is in effect on the curvature, which is about 1e-6 per metre at depth.
+    exact = solve_bvp(slopes, ends, arc_m, np.zeros((4, len(arc_m))), tol=1e-9, max_nodes=20_000)
+    assert exact.success
+    expected_m = [1, 1j] @ exact.sol(arc_m)[:2]
     loading = Loading(
         "sea",
         motion_m=np.array([0, sway_m, 0], complex),

@@ -147,7 +147,7 @@ def test_each_criterion_can_fail_alone(criteria, name):
         ("catenary", {"site": {"span_m": 1500}}, "slack"),
         ("catenary", {"site": {"span_m": 2150}}, "bending stiffness"),
         ("semisub-lazy-wave", {"pipe": {"contents_density_kg_m3": 300}}, "sags onto the seabed"),
-        ("fpso-optimised", {"pipe": {"float_density_kg_m3": 300}}, "floats up to the surface"),
+        ("fpso-optimised", {"pipe": {"float_density_kg_m3": 0}}, "floats up to the surface"),
     ],
 )
 def test_a_case_beyond_the_method_fails_and_says_why(name, changes, cause):
