@@ -26,7 +26,7 @@ from tests.planner.strings import EXAMPLES, UNUSUAL, random_rig
 from tests.rigs import rig_with
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-RANDOM_STRINGS = 50
+RANDOM_STRINGS = 60
 UNDER_WAY_S = 1000  # by then the bottom has caught up with the miner's unannounced start
 
 

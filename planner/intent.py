@@ -24,7 +24,8 @@ class Intent:
     path: Path
     water: Series  # the current at each slice end, then the drag factor
     vehicle: Series  # its position, then 0 until it has been seen and 1 after
-    creep_s: float  # in the strongest of this water
+    creep_s: float  # in the strongest of this water, and at that speed through it
+    speed_m_s: float = 0.0  # of the bottom, when the last command came
 
 
 class Solver:
@@ -51,7 +52,7 @@ class Solver:
 
     def in_water(self, intent: Intent, water: Series) -> Intent:
         strongest = abs(water.rows).max(axis=0)
-        creep_s = self.slices.creep_s(strongest[:-1], strongest[-1])
+        creep_s = self.slices.creep_s(strongest[:-1] + intent.speed_m_s, strongest[-1])
         return replace(intent, water=water, creep_s=creep_s)
 
     def lean(self, water_row: Complexes) -> tuple[complex, float]:
@@ -62,7 +63,8 @@ class Solver:
         slices = self.slices
         # It also rounds off what a move does to the drag, which the vessel would have to follow.
         own_s = min(max(slices.swing_s / 28, slices.own_creep_s / 50), _VESSEL_S)
-        return max(own_s, slices.swing_s / 45, intent.creep_s / 50, 1.5 * self.step_s)
+        current_s = max(min(intent.creep_s / 50, 2 * _VESSEL_S), intent.creep_s / 80)
+        return max(own_s, slices.swing_s / 45, current_s, 1.5 * self.step_s)
 
     def fade_steps(self, intent: Intent) -> int:
         """The filter stirs the top this long before the wave must leave it."""

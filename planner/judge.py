@@ -18,6 +18,8 @@ PREVIEW_S = 180.0
 HISTORY_S = 10.0
 """The shape is kept this far back."""
 _SPARE_STEPS = 400  # solved beyond what is needed now, so that extensions are rare
+# With more ripple than this in the top's path, the bottom can miss its own by over 0.1 m.
+_RIPPLE_M, _ROUGH = 0.45, "the plan's accuracy, with a top too abrupt for this riser"
 _KEYS = ("vessel_speed_m_s", "vessel_acceleration_m_s2", "top_angle_deg")
 
 
@@ -60,7 +62,7 @@ class Judge:
         return self.step - self.solver.memory_steps(intent)
 
     def trial(self, intent: Intent, *, whole: bool = False) -> Trial:
-        """`whole` also tries the hardest parts of a path that outlasts the window."""
+        """`whole` also tries its accuracy, and the hardest parts beyond the window."""
         solver, step_s, rounding_s = self.solver, self.solver.step_s, intent.path.rounding_s
         # A breach must come into view while there is still time to slow down for it.
         needed = solver.lead_steps(intent) + math.ceil((PREVIEW_S + 2 * rounding_s) / step_s)
@@ -75,10 +77,17 @@ class Judge:
         )
         final = last == settled
         rows = shape.between(self.step - 1, shape.last + 1 + final)
-        allowed = self._allowed(
-            self._demands(self.excused.between(self.step - 1, self.step - 1 + len(rows)))
-        )
+        excused = self.excused.between(self.step - 1, self.step - 1 + len(rows))
+        allowed = self._allowed(self._demands(excused))
         share, breach, speed_m_s = self._verdict(rows, allowed, final=final)
+        if whole:
+            ripple_m, former_m = (
+                solver.slices.ripple_m(each[:, TOP], solver.smoothing_s(intent))
+                for each in (rows, excused)
+            )
+            share, breach = max(
+                (share, breach), (ripple_m / max(_RIPPLE_M, 1.1 * former_m), _ROUGH)
+            )
         reach = solver.reach_steps(intent)
         turns_t = intent.path.hardest_turns_t(last * step_s - rounding_s) if whole else []
         for turn_t in turns_t:

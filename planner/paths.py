@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from planner.series import Series
 from rig.types import Complexes, Floats
@@ -75,8 +76,20 @@ class Path:
         last = max(last, keep_from)
         rows = cut.between(keep_from, last + 1)
         rows[-1] = cut.goal_m  # exactly, so that rounding errors never add up
-        earlier_m = Series(keep_from, rows[:, None])
-        rest_t = np.array([last * self.step_s])
+        return self._frozen(keep_from, rows)
+
+    def braked(self, t: float, braking_s: float, *, keep_from: int) -> Self:
+        """Come to rest on the rounded path itself, by slowing its clock from `t` on."""
+        start, span = round(t / self.step_s), math.ceil(braking_s / self.step_s)
+        x = np.linspace(0, 1, span + 1)
+        steps = np.arange(start - 4, start + span + 4)
+        path_m = CubicSpline(steps, self.between(steps[0], steps[-1] + 1))
+        braking_m = path_m(start + span * (x - x**4 * (2.5 - 3 * x + x**2)))
+        return self._frozen(keep_from, np.append(self.between(keep_from, start), braking_m))
+
+    def _frozen(self, first: int, rows_m: Complexes) -> Self:
+        earlier_m = Series(first, rows_m[:, None])
+        rest_t = np.array([earlier_m.last * self.step_s])
         return type(self)(self.step_s, earlier_m, rest_t, np.zeros(1, complex), 0.0)
 
     def hardest_turns_t(self, after_t: float) -> list[float]:

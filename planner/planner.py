@@ -13,10 +13,10 @@ from planner.envelope import refuse_leaving
 from planner.follow import follow_rounding_s, pursuit
 from planner.forecast import Forecast, Itinerary
 from planner.hose import refuse_beyond_hose, refuse_offset
-from planner.intent import BOTTOM, PULL, SLOPE, TOP, Solver
+from planner.intent import BOTTOM, PULL, SLOPE, TOP, Intent, Solver
 from planner.judge import Judge, Trial
 from planner.keep_out import Circles
-from planner.search import going, stopping
+from planner.search import braking, going, stopping
 from planner.surroundings import with_vehicle, with_water
 from planner.vehicle import Vehicle
 from rig.commands import Waypoint
@@ -112,7 +112,7 @@ class Planner:
     def stop(self, t: float) -> None:
         """Come to rest along the present path. This is never refused."""
         self._advance(t)
-        self._accept(t, stopping(self._judge(t), self._intent))
+        self._accept(t, braking(self._judge(t), self._under_way(t)))
 
     def follow(
         self, t: float, offset_m: complex, waypoints: Sequence[Waypoint] | None = None
@@ -126,7 +126,7 @@ class Planner:
         vehicle_m = vehicle.across.position_m(t)
         itinerary = Itinerary.of(waypoints, self._rig.site, vehicle_m) if waypoints else None
         judge = self._judge(t, self._headroom)
-        rest = stopping(judge, self._intent)
+        rest = stopping(judge, self._under_way(t))
         targets_m = offset_m + (itinerary.points_m if itinerary else np.array([vehicle_m]))
         self._refuse_the_impossible(np.append(rest.intent.path.goal_m, targets_m))
         speed_m_s = max(abs(vehicle.across.velocity_m_s), itinerary.fastest_m_s if itinerary else 0)
@@ -202,6 +202,15 @@ class Planner:
         step, shape = math.floor(t / self._step_s) + 2, self._shape
         return Judge(self._solver, self._rig.limits, self._circles, shape, step, shape, headroom)
 
+    def _under_way(self, t: float) -> Intent:
+        """The bottom's own speed adds drag, so a change of plan then needs a longer lead."""
+        start = math.floor(t / self._step_s)
+        ahead_m = self._intent.path.between(
+            start, start + 2 * self._solver.lead_steps(self._intent)
+        )
+        intent = replace(self._intent, speed_m_s=float(abs(np.diff(ahead_m)).max()) / self._step_s)
+        return self._solver.in_water(intent, intent.water)
+
     def _adopt(self, trial: Trial) -> None:
         self._intent, self._shape, self._renew_step = trial.intent, trial.shape, trial.renew_step
 
@@ -255,7 +264,7 @@ class Planner:
         self._look_t = t + _FOLLOW_EVERY_S
         if vehicle.is_lost(t):
             if len(self._intent.path.times_s) > 1:
-                self._adopt(stopping(judge, self._intent))
+                self._adopt(braking(judge, self._intent))
             self.hindrance = "stopped until the vehicle's fixes return"
             return
         trial = pursuit(judge, self._intent, self._forecast, vehicle, self._follow_rounding_s)
@@ -286,7 +295,7 @@ class Planner:
         if duration_s is None and not free.all():
             headrooms = [max(self._headroom, _ROOM_ON_A_ROUTE), 0.0]
         judge = self._judge(t, headrooms[0])
-        rest = stopping(judge, self._intent)
+        rest = stopping(judge, self._under_way(t))
         speeds_m_s = np.where(free, limit_m_s, speeds_m_s)
         course = Course.of(np.append(rest.intent.path.goal_m, points_m), speeds_m_s, free)
         refuse_beyond_hose(self._rig.riser.hose, self._vehicle, t, course.points_m)

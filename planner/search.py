@@ -14,7 +14,7 @@ _BRISK_M_S = 0.3
 
 
 def stopping(judge: Judge, intent: Intent) -> Trial:
-    """Return the quickest stop that keeps the limits, or else the gentlest one."""
+    """End the polyline as soon as the limits allow, or else as gently as may be."""
     path, t, keep_from = intent.path, judge.start_t(intent), judge.keep_from(intent)
     trials = []
     for share in (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0):
@@ -26,6 +26,26 @@ def stopping(judge: Judge, intent: Intent) -> Trial:
         if trials[-1].fits or finishing:
             break
     return min(trials, key=lambda trial: trial.share)
+
+
+def braking(judge: Judge, intent: Intent) -> Trial:
+    """Return the quickest stop. It can be far quicker than a wide rounding would allow."""
+    stop, t = stopping(judge, intent), judge.start_t(intent)
+    braking_s = max(
+        0.6 * natural_rounding_s(judge, intent, _NUDGE_M), _sharpest_s(judge, intent, 1)
+    )
+    while t + 1.1 * braking_s < stop.intent.path.end_t:
+        path = intent.path.braked(t, braking_s, keep_from=judge.keep_from(intent))
+        if (trial := judge.trial(replace(intent, path=path))).fits:
+            return trial
+        braking_s *= 1.3
+    return stop
+
+
+def _sharpest_s(judge: Judge, intent: Intent, size: float) -> float:
+    """Any sharper, and the filter would take away drag that matters. A nudge has little drag."""
+    solver = judge.solver
+    return max((4 + 8 * size) * solver.smoothing_s(intent), 7 * size * solver.slices.bend_s)
 
 
 def natural_rounding_s(judge: Judge, intent: Intent, distance_m: float) -> float:
@@ -68,12 +88,8 @@ class _Search:
 
     def __init__(self, judge: Judge, rest: Intent, course: Course, start_t: float) -> None:
         self._judge, self._rest, self._course, self._start_t = judge, rest, course, start_t
-        # Any sharper, and the filter would take away drag that matters. A nudge has little drag.
         distance_m = float(course.lengths_m.sum())
-        size, solver = min(distance_m / _NUDGE_M, 1), judge.solver
-        self._sharpest_s = max(
-            (4 + 8 * size) * solver.smoothing_s(rest), 7 * size * solver.slices.bend_s
-        )
+        self._sharpest_s = _sharpest_s(judge, rest, min(distance_m / _NUDGE_M, 1))
         natural_s = natural_rounding_s(judge, rest, distance_m)
         self._natural_s = max(natural_s, self._sharpest_s)
 
@@ -126,6 +142,8 @@ class _Search:
         """The riser's resonances give the duration several minima, so look widely at first."""
         best = self._first_fit()
         best = self._bettered(best, (0.4, 0.7, 1.35, 1.8, 2.5))
+        if best.duration_s > 10 * best.rounding_s:  # a gentler start allows a faster cruise
+            best = self._bettered(best, (1.5, 2.2))
         for _ in range(4):
             former, best = best, self._bettered(best, (0.85, 1.18))
             if best is former:

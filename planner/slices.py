@@ -97,7 +97,7 @@ class Slices:
         """The creep that a move itself brings."""
         # A step below a slice's travel time would make the recursion unstable.
         slowest_s = float(np.diff(np.interp(self.heights_m, fine_m, fine_s)).max())
-        self.step_s = max(slowest_s, self.swing_s / 100, self.own_creep_s / 300, _SHORTEST_STEP_S)
+        self.step_s = max(slowest_s, self.swing_s / 100, _SHORTEST_STEP_S)
 
     def current_m_s(self, water: Water) -> Complexes:
         """Return, for each slice end, the uniform current that has the profile's drag."""
@@ -114,6 +114,14 @@ class Slices:
     def creep_s(self, flow_m_s: Floats, drag_factor: float) -> float:
         """Return the time by which drag makes the bottom trail the top, in this flow."""
         return float(2 * drag_factor * (self._drag_kg_m * flow_m_s) @ self._above_m_n)
+
+    def ripple_m(self, path_m: Complexes, smoothing_s: float) -> float:
+        """Return the largest part of a path that is too quick for the filter to see its drag."""
+        lowpass = _lowpass(smoothing_s / self.step_s)
+        if len(path_m) < len(lowpass):
+            return 0.0
+        reach = len(lowpass) // 2
+        return float(abs(np.convolve(path_m, lowpass, "valid") - path_m[reach:-reach]).max())
 
     def shape(
         self, bottom_m: Complexes, loads: Loads, smoothing_s: float

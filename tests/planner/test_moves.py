@@ -258,3 +258,24 @@ def test_the_saved_state_names_all_that_changes():
     planner.follow(2, -30)
     changed = {name for name, value in vars(planner).items() if value is not before.get(name)}
     assert changed <= set(planner.STATE) <= set(vars(planner))
+
+
+def test_a_stop_is_quicker_than_the_gentle_start_of_a_long_move():
+    rig = load_rig("lift")
+    planner = at_rest(rig)
+    planner.move_to(0, 3000)
+    played = play(planner, plant(rig), [(700, planner.stop)], step_s=1.0)
+    assert abs(played.reference_m_s[699]) > 0.6
+    assert planner.arrival_t < 700 + 250
+    assert played.error_m < 0.05
+    assert_smooth_within_limits(played, rig)
+
+
+def test_a_vessel_that_could_do_more_is_not_asked_for_what_would_be_inexact():
+    limits = {"vessel_speed_m_s": 5.0, "vessel_acceleration_m_s2": 1.0, "top_angle_deg": 30.0}
+    rig = rig_with("reentry", limits=limits)
+    planner = at_rest(rig)
+    with pytest.raises(RefusedError, match="accuracy"):
+        planner.move_to(0, 30, 147)
+    planner.move_to(0, 30)
+    assert play(planner, plant(rig)).error_m < 0.15
