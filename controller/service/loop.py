@@ -30,7 +30,7 @@ class Service:
     ) -> None:
         self.status: dict[str, Any] = {}
         self.script = Script(rig.operation, pilot) if operation and rig.operation else None
-        self._rig, self._pilot, self._keep = rig, pilot, keep
+        self._pilot, self._keep = pilot, keep
         self._clock = clock = Clock(rig.simulation.time_scale)
         self._buses = Buses(rig, clock)
         self._inputs = Inputs(rig, self._buses, clock, pilot)
@@ -53,9 +53,7 @@ class Service:
                     await self._inputs.tried()
                     await self._control_until_over(self.script)
                     if self._keep:
-                        remote.cancel()
                         self._slow_down()
-                        remote = tasks.create_task(self._stay_in_touch())
                         await self._control_until_over(None)
                 finally:
                     notify("STOPPING=1")
@@ -114,9 +112,7 @@ class Service:
         """Go on in real time, so that a person can take over at the console."""
         log.info("%9.1f  the operation is over; going on in real time", self._clock.now())
         self.pace.change_scale(1.0)
-        simulation = self._rig.simulation.model_copy(update={"time_scale": 1.0})
-        rig = self._rig.model_copy(update={"simulation": simulation})
-        self._remote = Remote(rig, self._pilot, self._clock.now)
+        self._remote.change_scale(1.0)
 
     async def _stay_in_touch(self) -> None:
         """Control goes on without the broker, even where the fault is in our own client."""
