@@ -1,12 +1,12 @@
 """The site: its north/east frame, its water and the areas to keep out of."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
-import pymap3d
 from pydantic import AfterValidator, Field
 
 from rig.types import (
@@ -21,6 +21,17 @@ from rig.types import (
     Positive,
     Table,
 )
+
+_RADIUS_M, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # WGS 84
+_SQUASH = (1 - _FLATTENING) ** 2
+
+
+def _meridian(latitude_deg: float) -> tuple[float, float, float, float]:
+    """Return a latitude's sine and cosine, and how far it is from and along the Earth's axis."""
+    latitude_rad = math.radians(latitude_deg)
+    sine, cosine = math.sin(latitude_rad), math.cos(latitude_rad)
+    normal_m = _RADIUS_M / math.sqrt(cosine**2 + _SQUASH * sine**2)
+    return sine, cosine, normal_m * cosine, normal_m * _SQUASH * sine
 
 
 class Site(Table):
@@ -41,23 +52,27 @@ class Site(Table):
 
     def to_local(self, latitude_deg: float, longitude_deg: float) -> complex:
         """Return north + i·east in metres, on the plane that touches the origin."""
-        north, east, _ = pymap3d.geodetic2ned(
-            latitude_deg, longitude_deg, 0.0, self.latitude_deg, self.longitude_deg, 0.0
-        )
-        return complex(north, east)
+        sine, cosine, origin_out_m, origin_along_m = _meridian(self.latitude_deg)
+        _, _, from_axis_m, along_m = _meridian(latitude_deg)
+        east_rad = math.radians(longitude_deg - self.longitude_deg)
+        out_m = from_axis_m * math.cos(east_rad)
+        north_m = (along_m - origin_along_m) * cosine - (out_m - origin_out_m) * sine
+        return complex(north_m, from_axis_m * math.sin(east_rad))
 
     def to_geodetic(self, position_m: complex) -> tuple[float, float]:
         """Return latitude and longitude in degrees; the inverse of `to_local`."""
-        below_plane_m = abs(position_m) ** 2 / (2 * 6.371e6)
-        latitude, longitude, _ = pymap3d.ned2geodetic(
-            position_m.real,
-            position_m.imag,
-            below_plane_m,
-            self.latitude_deg,
-            self.longitude_deg,
-            0.0,
+        sine, cosine, out_m, along_m = _meridian(self.latitude_deg)
+        north_m, east_m = position_m.real, position_m.imag
+        out_m, along_m = out_m - north_m * sine, along_m + north_m * cosine
+        # The drop d along the origin's vertical to the ellipsoid solves  a d² - 2 b d + c = 0.
+        a, b = cosine**2 + sine**2 / _SQUASH, out_m * cosine + along_m * sine / _SQUASH
+        c = out_m**2 + east_m**2 + along_m**2 / _SQUASH - _RADIUS_M**2
+        drop_m = c / (b + math.sqrt(max(b * b - a * c, 0.0)))
+        from_axis_m, east_rad = cmath.polar(complex(out_m - drop_m * cosine, east_m))
+        return (
+            math.degrees(math.atan2(along_m - drop_m * sine, _SQUASH * from_axis_m)),
+            math.remainder(self.longitude_deg + math.degrees(east_rad), 360),
         )
-        return float(latitude), float(longitude)
 
 
 class KeepOut(Table):

@@ -15,7 +15,7 @@ import numpy as np
 from drivers.sensor_registers import encode_sensor_block
 from rig.errors import InputError
 from rig.faults import Fault
-from simulator import globe, telegrams
+from simulator import telegrams
 from simulator.sea import stream
 from simulator.world import World
 
@@ -100,7 +100,7 @@ class Instrument(ABC):
             return encode_sensor_block(self._sensor, counter=self._count, valid=0)
 
     def _position_block(self, position_m: complex, utc_s: float, **fields: float) -> bytes:
-        latitude_deg, longitude_deg = globe.geodetic_deg(self._world.rig.site, position_m)
+        latitude_deg, longitude_deg = self._world.rig.site.to_geodetic(position_m)
         return self._block(
             latitude_deg=latitude_deg,
             longitude_deg=longitude_deg,
@@ -126,7 +126,7 @@ class Gnss(Instrument):
         age_s = sensor.latency_s or 0.0
         if self._is_modbus:
             return [(world.t + age_s, self._position_block(self._position_m, utc_s, age_s=age_s))]
-        geodetic_deg = globe.geodetic_deg(world.rig.site, self._position_m)
+        geodetic_deg = world.rig.site.to_geodetic(self._position_m)
         data = telegrams.gga(utc_s, geodetic_deg, -sensor.position_m[2], "0120")
         data += telegrams.gst(utc_s, sensor.sigma_m)
         if self._count % DATE_EVERY == 1:
@@ -262,7 +262,7 @@ class Acoustic(Instrument):
         if self._is_modbus:
             fields = {"forward_m": level_m.real, "starboard_m": level_m.imag}
             return self._position_block(position_m, utc_s, depth_m=depth_m, age_s=age_s, **fields)
-        geodetic_deg, grid_m = globe.geodetic_deg(self._world.rig.site, position_m), 0j
+        geodetic_deg, grid_m = self._world.rig.site.to_geodetic(position_m), 0j
         if self._grid:
             easting_m, northing_m = self._grid.transform(*geodetic_deg[::-1])
             grid_m = complex(northing_m, easting_m)

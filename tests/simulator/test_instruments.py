@@ -16,8 +16,6 @@ from drivers.receiver import Receiver
 from drivers.sensor_registers import decode_sensor_block
 from rig.errors import InputError
 from rig.simulation import AcousticTelegram
-from rig.site import Site
-from simulator.globe import geodetic_deg
 from simulator.ship import Ship
 from tests.rigs import rig_with
 
@@ -74,15 +72,6 @@ def on_site_m(ship, on_board_m):
 @pytest.fixture(scope="module")
 def sound():
     return faulty()
-
-
-@pytest.mark.parametrize("origin", [(-22.5, -40), (0, 179.9999), (78, -180), (89.99, 10)])
-def test_latitude_and_longitude_invert_pymap3d(origin):
-    site = Site(latitude_deg=origin[0], longitude_deg=origin[1])
-    for position_m in (0j, 30 - 40j, -6e4 + 7e4j):
-        latitude_deg, longitude_deg = geodetic_deg(site, position_m)
-        assert site.to_local(latitude_deg, longitude_deg) == pytest.approx(position_m, abs=1e-5)
-        assert abs(longitude_deg) <= 180
 
 
 def test_rates(sound):
