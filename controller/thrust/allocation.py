@@ -14,7 +14,7 @@ where the thrusters point, so it leads them out of any singular arrangement.
 import cmath
 import math
 from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
@@ -33,24 +33,15 @@ _BEYOND_REACH = 1.5
 _MET = 2e-4  # a scaled shortfall that is not worth turning for
 
 
-class _Variable(NamedTuple):
-    """One component of a thruster's force, in the sense of the equation above."""
-
-    column: Load
-    price: float
-    aim: float
-    lower: float
-    upper: float
-
-
-class _Push(NamedTuple):
-    """A thruster's force along its axis is rest + lead·u, for a demand u from low to high."""
-
-    thruster: int
-    rest: float
-    lead: float
-    low: float
-    high: float
+# These are built many times a period, so they are plain tuples.
+# One component of a thruster's force, in the sense of the equation above: its column of three,
+# then its price, its aim, and its lower and upper bounds.
+_Variable = tuple[float, float, float, float, float, float, float]
+# Thruster, rest, lead, low and high: the force along its axis is rest + lead·u, for a demand u
+# from low to high.
+_Push = tuple[int, float, float, float, float]
+# How far an azimuth has to go, and how far it may go anticlockwise and clockwise, in radians.
+_Turn = tuple[float, float, float]
 
 
 class Allocator:
@@ -120,26 +111,27 @@ class Allocator:
         if not layout.azimuths and self._share_out(wanted, period_s, gain):
             return
         aims, stay = self._aims(wanted, period_s)
-        along, across, pushes = [], {}, []
+        along, pushes, turns = [], [], {}
         for index in live:
             allowed = True
             if layout.slew_rad_s[index]:
-                allowed, turn = self._turn(index, aims[index], period_s, gain, measured_rad[index])
+                allowed, turn = self._turn(index, aims[index], period_s, measured_rad[index])
                 if turn:
-                    across[index] = turn
+                    turns[index] = turn
             _, rest, lead, low, high = push = self._push(index, period_s, gain, allowed=allowed)
             column = layout.column(index, self.azimuth_rad[index])
             limits = rest + lead * low, rest + lead * high
-            along.append(_Variable(column, layout.size[index], aims[index].real, *limits))
+            along.append((*column, layout.size[index], aims[index].real, *limits))
             pushes.append(push)
         # Leave the azimuths alone for as long as thrust alone will do.
-        if stay or not across:
+        if stay or not turns:
             demand, _ = self._solve(along, wanted, pushes)
-        if across and not (stay and self.shortfall <= _MET):
-            demand, values = self._solve([*along, *across.values()], wanted, pushes)
-            for (index, turn), value in zip(across.items(), values[len(along) :], strict=True):
-                value = min(max(value, turn.lower), turn.upper)
-                self.azimuth_rad[index] += value * gain / self.thrust[index]
+        if turns and not (stay and self.shortfall <= _MET):
+            across = [self._across(index, aims[index], turn, gain) for index, turn in turns.items()]
+            demand, values = self._solve(along + across, wanted, pushes)
+            for index, variable, value in zip(turns, across, values[len(along) :], strict=True):
+                lower, upper = variable[-2:]
+                self.azimuth_rad[index] += min(max(value, lower), upper) * gain / self.thrust[index]
         self.demand = self._within_power(demand)
 
     def _share_out(self, wanted: Floats, period_s: float, gain: float) -> bool:
@@ -147,7 +139,7 @@ class Allocator:
         if self._sharing is None:
             return False
         demand = []
-        for index, force in enumerate((self._sharing @ wanted).tolist()):
+        for index, force in enumerate(self._sharing.dot(wanted).tolist()):
             _, rest, lead, low, high = self._push(index, period_s, gain, allowed=True)
             demand.append((force - rest) / lead)
             if not low <= demand[-1] <= high:
@@ -166,7 +158,7 @@ class Allocator:
         if not layout.azimuths:
             return [0j] * layout.count, True
         bias = self._bias.forces(wanted, period_s)
-        aims = [] if self._sharing is None else steady.forces(self._sharing @ wanted + bias)
+        aims = [] if self._sharing is None else steady.forces(self._sharing.dot(wanted) + bias)
         if not (aims and steady.allows(aims)):
             aims, _ = steady.solve(wanted, self._usable, bias=bias, present_rad=self.azimuth_rad)
         gain = -math.expm1(-period_s / _MEAN_S)
@@ -189,8 +181,8 @@ class Allocator:
         return [means.get(index, aim) for index, aim in enumerate(aims)], not self._homing
 
     def _turn(
-        self, index: int, aim: complex, period_s: float, gain: float, measured_rad: float
-    ) -> tuple[bool, _Variable | None]:
+        self, index: int, aim: complex, period_s: float, measured_rad: float
+    ) -> tuple[bool, _Turn | None]:
         """Return whether a thruster may push, and its turn; an idle one is turned here and now.
 
         `aim` is its steady force, in its own frame.
@@ -199,28 +191,33 @@ class Allocator:
         angle = self.azimuth_rad[index] = self.azimuth_rad[index] % math.tau
         step = layout.slew_rad_s[index] * period_s
         to_go = cmath.phase(aim) if abs(aim) > _IDLE else 0.0
-        back, ahead = layout.free_turn_rad(index, angle)
-        sector = layout.sector_at(index, angle)
-        if sector and not to_go:
-            to_go = wrap_angle(sector[0] - angle)
-        room = ahead if to_go > 0 else back
-        crossing = sector is not None or (room < step and abs(to_go) > room + 1e-3)
-        allowed = not crossing and not layout.is_barred_between(index, measured_rad, angle)
+        back = ahead = room = math.inf
+        sector, crossing, allowed = None, False, True
+        if layout.barred_rad[index]:
+            back, ahead = layout.free_turn_rad(index, angle)
+            sector = layout.sector_at(index, angle)
+            if sector and not to_go:
+                to_go = wrap_angle(sector[0] - angle)
+            room = ahead if to_go > 0 else back
+            crossing = sector is not None or (room < step and abs(to_go) > room + 1e-3)
+            allowed = not crossing and not layout.is_barred_between(index, measured_rad, angle)
         thrust = self.thrust[index]
         if sector or (thrust < _IDLE and (crossing or self.demand[index] < _IDLE or to_go)):
             reach = step if crossing and not self.demand[index] else min(step, room)
             self.azimuth_rad[index] += min(max(to_go, -reach), reach)
             return allowed, None
-        if thrust < _IDLE:
-            return allowed, None
+        return allowed, None if thrust < _IDLE else (to_go, min(step, back), min(step, ahead))
+
+    def _across(self, index: int, aim: complex, turn: _Turn, gain: float) -> _Variable:
+        (to_go, back, ahead), thrust = turn, self.thrust[index]
         # Straight behind, the part across vanishes although the whole turn is still to do.
         sideways = aim.imag if aim.real > 0 else math.copysign(abs(aim), to_go)
-        return allowed, _Variable(
-            layout.column(index, angle + math.pi / 2),
-            layout.size[index] * (1 + _TURN_PRICE),
+        return (
+            *self._layout.column(index, self.azimuth_rad[index] + math.pi / 2),
+            self._layout.size[index] * (1 + _TURN_PRICE),
             sideways / (1 + _TURN_PRICE),
-            -min(step, back) * thrust / gain,
-            min(step, ahead) * thrust / gain,
+            -back * thrust / gain,
+            ahead * thrust / gain,
         )
 
     def _push(self, index: int, period_s: float, gain: float, *, allowed: bool) -> _Push:
@@ -231,17 +228,18 @@ class Allocator:
         if not allowed and layout.sector_at(index, self.azimuth_rad[index]):
             low = high = 0.0
         lead = -math.expm1(-period_s / layout.lag_s[index]) / gain
-        return _Push(index, self.thrust[index] * (1 - lead), lead, low, high)
+        return index, self.thrust[index] * (1 - lead), lead, low, high
 
     def _solve(
         self, variables: list[_Variable], wanted: Floats, pushes: list[_Push]
     ) -> tuple[list[float], list[float]]:
         """Return the demands and the variables' values. The pushes' variables come first."""
         layout = self._layout
-        table = np.array([(*each[0], *each[1:]) for each in variables]).T.copy()
+        table = np.array(variables).T.copy()
         matrix, price, aim, lower, upper = table[:3], table[3], table[4], table[5], table[6]
-        weighted = matrix.T @ layout.heading_first
-        cost, slope = weighted @ matrix + np.diag(price), -(weighted @ wanted) - price * aim
+        weighted = matrix.T.dot(layout.heading_first)
+        cost, slope = weighted.dot(matrix), -weighted.dot(wanted) - price * aim
+        cost.ravel()[:: len(variables) + 1] += price
         rows, demand = np.zeros((0, len(variables))), self.demand
         for _ in range(_MOST_CUTS):
             if layout.power:  # the cap is convex, so its tangents close in on it
@@ -259,9 +257,11 @@ class Allocator:
                 demand[index] = min(max((value - rest) / lead, low), high)
             if layout.power_used(demand) < 1.0002:
                 break
-        self.shortfall = math.hypot(*(matrix @ solution - wanted).tolist())
+        self.shortfall = math.hypot(*(matrix.dot(solution) - wanted).tolist())
         return demand, values
 
     def _within_power(self, shares: list[float]) -> list[float]:
-        scale = max(self._layout.power_used(shares), 1.0) ** (-2 / 3)
+        if (used := self._layout.power_used(shares)) <= 1:
+            return list(shares)
+        scale = used ** (-2 / 3)
         return [share * scale for share in shares]

@@ -3,7 +3,9 @@
 import math
 from typing import ClassVar
 
+from controller.thrust.layout import blend
 from controller.thrust.steady import SteadyAllocator
+from rig.types import Floats
 from rig.weather import Load
 
 _MEAN_S = 30.0
@@ -12,10 +14,14 @@ _CLEAR_MARGIN = 1.1
 
 
 class ConsequenceAnalysis:
-    STATE: ClassVar[tuple[str, ...]] = ("critical", "_mean", "_waited_s", "_next")
+    STATE: ClassVar[tuple[str, ...]] = (
+        "critical", "_mean", "_waited_s", "_next", "_usable", "_sharings",
+    )  # fmt: skip
 
     def __init__(self, steady: SteadyAllocator) -> None:
         self._steady = steady
+        self._usable: tuple[bool, ...] = ()
+        self._sharings: dict[int, Floats | None] = {}  # of the usable thrusters, less each one
         self.reset()
 
     def reset(self) -> None:
@@ -26,18 +32,25 @@ class ConsequenceAnalysis:
 
     def update(self, elapsed_s: float, load: Load, usable: tuple[bool, ...]) -> None:
         gain = -math.expm1(-elapsed_s / _MEAN_S)
-        old = self._mean or load
-        surge, sway, yaw = (was + gain * (now - was) for was, now in zip(old, load, strict=True))
-        self._mean = (surge, sway, yaw)
+        surge, sway, yaw = self._mean = blend(self._mean or load, load, gain)
         self._waited_s += elapsed_s
         if self._waited_s < _INTERVAL_S:
             return
         lost, self._next, self._waited_s = self._next, (self._next + 1) % len(usable), 0.0
-        rest = [works and index != lost for index, works in enumerate(usable)]
         margin = _CLEAR_MARGIN if lost in self.critical else 1.0
-        borne = not usable[lost] or (
-            self._steady.layout.can_steer(rest)
-            and self._steady.carries((margin * surge, margin * sway, margin * yaw), rest)
-        )
+        borne = self._is_borne((margin * surge, margin * sway, margin * yaw), usable, lost)
         others = [index for index in self.critical if index != lost]
         self.critical = others if borne else sorted([*others, lost])
+
+    def _is_borne(self, load: Load, usable: tuple[bool, ...], lost: int) -> bool:
+        if not usable[lost]:
+            return True
+        rest = [works and index != lost for index, works in enumerate(usable)]
+        if usable != self._usable:
+            self._usable, self._sharings = usable, {}
+        if lost not in self._sharings:
+            self._sharings[lost] = self._steady.sharing(rest)
+        sharing = self._sharings[lost]
+        return sharing is not None and (
+            self._steady.carries_freely(load, sharing) or self._steady.carries(load, rest)
+        )

@@ -1,6 +1,7 @@
 """Joins the DP law, the allocator and the watch on the thrusters."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -9,7 +10,7 @@ from controller.navigation.state import VesselState
 from controller.thrust.allocation import Allocator
 from controller.thrust.consequence import ConsequenceAnalysis
 from controller.thrust.dp import DpLaw, Motion
-from controller.thrust.layout import Layout
+from controller.thrust.layout import Layout, blend
 from controller.thrust.monitor import Fault, Reading, ThrusterWatch
 from controller.thrust.steady import SteadyAllocator
 from rig.errors import InputError
@@ -33,7 +34,7 @@ class ThrustControl:
     STATE: ClassVar[tuple[str, ...]] = (
         "_allocator", "_watches", "_consequence", "_readings", "_reported_t", "_judged_t",
         "_demand", "_demanded_t", "_faults", "_stopped", "_usable", "_reach", "_excess",
-        "_short_s", "_saturated", "_now_fresh",
+        "_short_s", "_saturated", "_now_fresh", "_measured",
     )  # fmt: skip
 
     def __init__(self, rig: Rig) -> None:
@@ -51,6 +52,7 @@ class ThrustControl:
         self._consequence = ConsequenceAnalysis(self._steady)
         self._watches = list(map(ThrusterWatch, layout.lag_s, layout.slew_rad_s))
         self._readings = [Reading(0.0, angle, ready=True) for angle in layout.direction_rad]
+        self._measured: Load = (0.0, 0.0, 0.0)  # what those readings add up to
         self._reported_t = self._judged_t = self._demanded_t = -math.inf
         self._usable = (True,) * layout.count
         self._reach = self._steady.reach(self._usable)
@@ -79,6 +81,8 @@ class ThrustControl:
                 self._faults[index], self._stopped[index] = None, False
                 self._watches[index].start(reading)
             self._readings[index] = reading
+        shares, angles_rad, _ = zip(*self._readings, strict=True)
+        self._measured = layout.load(shares, angles_rad)
         self._reported_t = t
         self._now_fresh = True
 
@@ -86,7 +90,7 @@ class ThrustControl:
         """Return the thrusters' load on the hull: measured, else modelled, else unknown."""
         self._now_fresh = t - self._reported_t <= self._fresh_s
         if self._now_fresh:
-            return self._measured_load()
+            return self._measured
         if self._demand is None:
             return None
         thrust = self._allocator.thrust_after(max(t - self._demanded_t, 0.0))
@@ -167,10 +171,6 @@ class ThrustControl:
             return self._period_s
         return min(max(t - self._demanded_t, 0.0), 3 * self._period_s)
 
-    def _measured_load(self) -> Load:
-        readings = self._readings
-        return self._layout.load([r.share for r in readings], [r.azimuth_rad for r in readings])
-
     def _deliver(self, t: float, load: Load) -> Demand:
         if not math.isfinite(t + sum(load)):
             raise FloatingPointError("the load wanted of the thrusters is not a finite number")
@@ -184,26 +184,23 @@ class ThrustControl:
         else:
             allocator.thrust = allocator.thrust_after(t - self._demanded_t)
             self._judge(t - self._demanded_t)
-        usable = tuple(
-            reading.ready and not stopped
-            for reading, stopped in zip(self._readings, self._stopped, strict=True)
-        )
+        states = zip(self._readings, self._stopped, strict=True)
+        usable = tuple([reading.ready and not stopped for reading, stopped in states])
         allocator.use(usable, measured_rad)
         if fresh:
             self._compare_loads(elapsed_s, at_once=usable != self._usable or self._demand is None)
         if usable != self._usable:
             self._usable, self._reach = usable, self._steady.reach(usable)
-        excess = self._excess
         allocator.allocate(
-            (load[0] - excess[0], load[1] - excess[1], load[2] - excess[2]),
+            _difference(load, self._excess),
             elapsed_s,
             measured_rad if fresh else allocator.azimuth_rad,
         )
         self._demanded_t = t
         self._demand = Demand(
-            tuple(u * max_n for u, max_n in zip(allocator.demand, layout.max_n, strict=True)),
+            tuple(map(operator.mul, allocator.demand, layout.max_n)),
             # Twice, because a tiny negative angle folds to 2π itself.
-            tuple(angle % math.tau % math.tau for angle in allocator.azimuth_rad),
+            tuple([angle % math.tau % math.tau for angle in allocator.azimuth_rad]),
             tuple(self._stopped),
         )
         return self._demand
@@ -238,14 +235,12 @@ class ThrustControl:
         """Find the load that nobody asked for: a faulty thruster's, or an error of calibration."""
         modelled = self._layout.load(self._allocator.thrust, self._allocator.azimuth_rad)
         gain = 1.0 if at_once else -math.expm1(-elapsed_s / self._layout.mean_lag_s)
-        surge, sway, yaw = (
-            was + gain * (measured - model - was)
-            for was, measured, model in zip(
-                self._excess, self._measured_load(), modelled, strict=True
-            )
-        )
-        self._excess = (surge, sway, yaw)
+        self._excess = blend(self._excess, _difference(self._measured, modelled), gain)
 
 
 def _sum(a: Load, b: Load) -> Load:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+def _difference(a: Load, b: Load) -> Load:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]

@@ -4,6 +4,7 @@ A thrust is a share of that thruster's maximum. A scaled load has its forces as 
 thrust together, and its moment as a share of all thrust at the mean lever arm.
 """
 
+import cmath
 import math
 from collections.abc import Sequence
 
@@ -15,6 +16,16 @@ from rig.vessel import Vessel
 from rig.weather import Load
 
 SECTOR_MARGIN_RAD = math.radians(1)  # demands keep this clear of a barred sector
+
+
+def blend(mean: Load, latest: Load, gain: float) -> Load:
+    """Move a running mean towards the latest load."""
+    surge, sway, yaw = mean
+    return (
+        surge + gain * (latest[0] - surge),
+        sway + gain * (latest[1] - sway),
+        yaw + gain * (latest[2] - yaw),
+    )
 
 
 class Layout:
@@ -59,15 +70,14 @@ class Layout:
 
     def load(self, shares: Sequence[float], azimuths_rad: Sequence[float]) -> Load:
         """Return the load on the hull in SI units."""
-        surge = sway = yaw = 0.0
+        total_n, yaw_n_m = 0j, 0.0
         for share, angle, max_n, at_m in zip(
             shares, azimuths_rad, self.max_n, self.position_m, strict=True
         ):
-            forward, starboard = share * max_n * math.cos(angle), share * max_n * math.sin(angle)
-            surge += forward
-            sway += starboard
-            yaw += at_m.real * starboard - at_m.imag * forward
-        return surge, sway, yaw
+            force_n = cmath.rect(share * max_n, angle)
+            total_n += force_n
+            yaw_n_m += (at_m.conjugate() * force_n).imag
+        return total_n.real, total_n.imag, yaw_n_m
 
     def power_used(self, shares: Sequence[float]) -> float:
         """Return the power drawn as a share of the cap."""

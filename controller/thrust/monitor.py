@@ -6,8 +6,7 @@ slew. Feedback that stays outside is a fault.
 """
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 from rig.site import wrap_angle
 
@@ -21,8 +20,7 @@ _CONFIRM_STILL_S = 4.0
 _LINK_DELAY_S = 1.0
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     share: float
     azimuth_rad: float
     ready: bool
@@ -51,8 +49,8 @@ class ThrusterWatch:
     def expect(self, elapsed_s: float, demand: float, demand_rad: float) -> None:
         """Take in the demand that has stood for the time elapsed."""
         kept = math.exp(-elapsed_s / self._slowest_s)
-        self._low = min(demand, demand + (self._low - demand) * kept)
-        self._high = max(demand, demand + (self._high - demand) * kept)
+        self._low = demand + (self._low - demand) * kept if self._low < demand else demand
+        self._high = demand + (self._high - demand) * kept if self._high > demand else demand
         if self._slew_rad_s:
             caught_up_rad = max(self._trail_rad - self._slew_rad_s * elapsed_s / 2, 0.0)
             turned_rad = abs(wrap_angle(demand_rad - self._demand_rad))

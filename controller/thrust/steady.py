@@ -122,6 +122,11 @@ class SteadyAllocator:
         within = max(map(abs, forces)) <= self._inradius
         return within and not self._first_barred(forces, self._sectored, None)
 
+    def carries_freely(self, load: Load, sharing: Floats) -> bool:
+        """Whether a load can be shared out with no limit binding: a quick yes to `carries`."""
+        forces = self.forces(sharing.dot(self.layout.scaled(load)))
+        return self.allows(forces) and self.layout.power_used([abs(f) for f in forces]) <= 1
+
     def carries(self, load: Load, usable: Sequence[bool]) -> bool:
         """Whether the usable thrusters can give a load for good, within the power cap."""
         scaled, price = self.layout.scaled(load), None
