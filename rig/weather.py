@@ -59,16 +59,17 @@ def current_load(vessel: Vessel, speed_m_s: float, from_rad: float, density_kg_m
     return surge, sway, sway * arm * vessel.length_m
 
 
-def wave_drift_load(vessel: Vessel, sea: SeaState, from_rad: float, density_kg_m3: float) -> Load:
-    def reflected(period_ratio: float) -> float:
-        return 1.0 if period_ratio < 1 else period_ratio**-3 * math.exp(1 - period_ratio**-3)
+def _reflected(period_ratio: float) -> float:
+    return 1.0 if period_ratio < 1 else period_ratio**-3 * math.exp(1 - period_ratio**-3)
 
+
+def wave_drift_load(vessel: Vessel, sea: SeaState, from_rad: float, density_kg_m3: float) -> Load:
     per_metre = 0.09 * density_kg_m3 * GRAVITY_M_S2 * sea.wave_height_m**2 / 2
     crossing_period_s = sea.peak_period_s / 1.4049
     off_bow = _off_bow(from_rad)
     hull_shape = 0.6 * (0.05 + 0.95 * math.atan(1.45 * (off_bow * math.pi - 1.75)))
     surge = per_metre * vessel.beam_m * hull_shape
-    surge *= reflected(crossing_period_s / (0.9 * vessel.length_m**0.33))
+    surge *= _reflected(crossing_period_s / (0.9 * vessel.length_m**0.33))
     sway = -per_metre * vessel.length_m * math.sin(from_rad)
-    sway *= reflected(crossing_period_s / (0.75 * math.sqrt(vessel.beam_m)))
+    sway *= _reflected(crossing_period_s / (0.75 * math.sqrt(vessel.beam_m)))
     return surge, sway, sway * (0.05 - 0.14 * off_bow) * vessel.length_m

@@ -21,7 +21,10 @@ Score = dict[str, float | None]
 
 @dataclass
 class Track:
-    """The true state beside the controller's reference and goal, which are NaN where it has none."""
+    """The true state beside the controller's reference and goal, which are NaN where it has none.
+
+    Each access builds a column anew from `rows`, so take it once, outside any loop.
+    """
 
     rows: list[tuple[complex, ...]] = field(default_factory=list)
 
@@ -80,9 +83,10 @@ def score(track: Track, command_t: float | None) -> Score:
     figures: Score = dict.fromkeys(
         ("tracking_max_m", "hold_p95_m", "final_error_m", "settle_s", "thrust_mean_n")
     )
-    if command_t is None or not (since := track.t_s >= command_t - 1e-6).any():
+    t_s = track.t_s
+    if command_t is None or not (since := t_s >= command_t - 1e-6).any():
         return figures
-    t_s, bottom_m, reference_m = track.t_s[since], track.bottom_m[since], track.reference_m[since]
+    t_s, bottom_m, reference_m = t_s[since], track.bottom_m[since], track.reference_m[since]
     figures["thrust_mean_n"] = float(track.thrust_n[since].mean())
     steered = np.isfinite(reference_m)
     if not steered.any():

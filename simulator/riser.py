@@ -135,15 +135,14 @@ class FiniteDifferenceRiser:
         self._top_m, self._top_m_s = top_m, top_m_s
 
     def position_m(self, depth_m: float) -> complex:
-        height_m = self.mesh.height_m[-1] - depth_m
+        height_m = self.mesh.height_m.item(-1) - depth_m
         if height_m <= 0:
-            return complex(self._shape_m[0])
+            return complex(self._shape_m.item(0))
         return complex(np.interp(height_m, self.mesh.height_m, self.shape_m))
 
     def top_force_n(self) -> complex:
-        second_m, first_m = self._shape_m[-2:].tolist()
-        force_n: complex = self._second_n_m * (second_m - self._top_m)
-        force_n += self._first_n_m * (first_m - self._top_m)
+        force_n: complex = self._second_n_m * (self._shape_m.item(-2) - self._top_m)
+        force_n += self._first_n_m * (self._shape_m.item(-1) - self._top_m)
         # The half cell at the top hands its drag and inertia straight to the vessel.
         flow_m_s = self._top_current_m_s - self._top_m_s
         force_n += self._top_drag_kg_m * (self._linear_m_s or abs(flow_m_s)) * flow_m_s

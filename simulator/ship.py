@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rig.errors import JobError
-from rig.faults import Fault
 from rig.model import Rig
 from simulator.instruments import instrument_for
 from simulator.plc import Plc
@@ -71,7 +70,8 @@ class Ship:
             start_utc_s = rig.simulation.start_utc.timestamp()
         self._instruments = [instrument_for(name, world, seed, start_utc_s) for name in rig.sensor]
         self._in_transit: list[tuple[float, str, bytes]] = []
-        self._faults: list[Fault] = []
+        self._link_fault: tuple[str, float] | None = None
+        self._unplugged: set[str] = set()
         self._next_change_t = 0.0
         self._observe()
 
@@ -96,8 +96,8 @@ class Ship:
         arrived = []
         while in_transit and in_transit[0][0] <= t + _SLACK_S:
             arrived.append(heapq.heappop(in_transit)[1:])
-        if self._faults and (unplugged := self.unplugged()):
-            return [(name, data) for name, data in arrived if name not in unplugged]
+        if self._unplugged:
+            return [(name, data) for name, data in arrived if name not in self._unplugged]
         return arrived
 
     def write(
@@ -141,14 +141,10 @@ class Ship:
 
     def link_fault(self) -> tuple[str, float] | None:
         """Return "cut", "slow" or "late" and the delay, for whoever carries the link to play."""
-        faults = [fault for fault in self._faults if fault.kind.startswith("link_")]
-        if not faults:
-            return None
-        worst = max(faults, key=lambda fault: (fault.kind == "link_cut", fault.delay_s))
-        return worst.kind.removeprefix("link_"), worst.delay_s
+        return self._link_fault
 
     def unplugged(self) -> set[str]:
-        return {each.name for each in self._instruments if "port_unplugged" in each.faults}
+        return set(self._unplugged)
 
     def truth(self) -> Truth:
         world = self.world
@@ -180,12 +176,15 @@ class Ship:
 
     def _apply_faults(self) -> None:
         t, faults = self.world.t + _SLACK_S, self.rig.simulation.fault
-        self._faults = [fault for fault in faults if fault.at_s <= t < fault.end_s]
+        active = [fault for fault in faults if fault.at_s <= t < fault.end_s]
         changes_t = (when for fault in faults for when in (fault.at_s, fault.end_s) if when > t)
         self._next_change_t = min(changes_t, default=math.inf)
-        self._plc.granted = all(fault.kind != "selector_off" for fault in self._faults)
+        self._plc.granted = all(fault.kind != "selector_off" for fault in active)
         for instrument in self._instruments:
-            instrument.suffer(self._faults)
+            instrument.suffer(active)
+        self._unplugged = {one.name for one in self._instruments if "port_unplugged" in one.faults}
+        links = [(f.kind[len("link_") :], f.delay_s) for f in active if f.kind.startswith("link_")]
+        self._link_fault = max(links, key=lambda link: (link[0] == "cut", link[1]), default=None)
         for drive in self.world.drives:
-            kinds = [f.kind for f in self._faults if f.strikes(drive.thruster.name, "thruster")]
+            kinds = [f.kind for f in active if f.strikes(drive.thruster.name, "thruster")]
             drive.fault = min(kinds, default=None)  # a drop-out ends a runaway, which ends sticking

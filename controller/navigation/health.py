@@ -23,8 +23,8 @@ def of_port(t: float, name: str, inlet: Inlet, state: str) -> Trouble:
         yield "sensor_lost", name
     elif state == "rejected":
         yield "sensor_lost", f"{name} ({inlet.reason})"
-    elif state == "frozen" and inlet.sensor.kind in ("gnss", "gyro"):
-        yield f"{inlet.sensor.kind}_frozen", name
+    elif state == "frozen" and inlet.kind in ("gnss", "gyro"):
+        yield f"{inlet.kind}_frozen", name
     elif state == "frozen":
         yield "sensor_lost", f"{name} (frozen)"
 
@@ -36,14 +36,12 @@ def _of_loss(t: float, tracker: Tracker, motion: str) -> Trouble:
 
 def of_position(t: float, tracker: Tracker) -> Trouble:
     yield from _of_loss(t, tracker, "position")
-    alive = tracker.voter.alive(t)
-    for name, ref in alive.items():
+    for name, ref in tracker.voter.troubled(t):
         if ref.fault is None:
-            if ref.offset_m:
-                yield "gnss_jump", f"{name} (used with its jump taken off)"
+            yield "gnss_jump", f"{name} (used with its jump taken off)"
             continue
         yield "gnss_jump" if ref.fault is Fault.JUMP else "gnss_drift", name
-        sound = [other for other in alive if not alive[other].fault]
+        sound = [other for other, each in tracker.voter.alive(t).items() if not each.fault]
         if len(sound) == 1 and (ref.evidence is not None or t - ref.fault_t > _STANDING_S):
             is_unsure = ref.evidence is not None and ref.evidence < SURE
             doubt = " (unsure; both still in use)" if ref.is_hedged else " (unsure)" * is_unsure
@@ -52,8 +50,8 @@ def of_position(t: float, tracker: Tracker) -> Trouble:
 
 def of_heading(t: float, tracker: Tracker) -> Trouble:
     yield from _of_loss(t, tracker, "heading")
-    for name, ref in tracker.voter.alive(t).items():
+    for name, ref in tracker.voter.troubled(t):
         if ref.fault:
             yield "gyro_disagree", f"{name} left out"
-        elif ref.offset_m:
+        else:
             yield "gyro_disagree", f"{name} (used with its jump taken off)"

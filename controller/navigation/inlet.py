@@ -30,7 +30,7 @@ class Inlet:
     )  # fmt: skip
 
     def __init__(self, sensor: Sensor, site: Site) -> None:
-        self.sensor = sensor
+        self.sensor, self.kind = sensor, sensor.kind
         self.timeout_s = TIMEOUTS_S[sensor.kind]
         self.receiver = Receiver(sensor, site)
         self.freeze = FreezeWatch()
@@ -49,9 +49,10 @@ class Inlet:
         """Decode what the budget allows. The rest is dropped, never queued: it would be stale."""
         key = sender if sender in self._budgets else None
         budget_t, budget = self._budgets.get(key, (t, BURST_BYTES))
-        budget = min(budget + max(t - budget_t, 0.0) * BUDGET_BYTES_S, BURST_BYTES)
+        if t > budget_t:
+            budget = min(budget + (t - budget_t) * BUDGET_BYTES_S, BURST_BYTES)
         telegrams: list[Telegram] = []
-        if len(data) > max(budget, _CHUNK_BYTES):
+        if len(data) > _CHUNK_BYTES and len(data) > budget:
             data = data[-max(int(budget), _CHUNK_BYTES) :]  # the newest is the best
             self._drop(t, sender)
         for start in range(0, len(data), _CHUNK_BYTES):
@@ -92,10 +93,8 @@ class Inlet:
                 self._damaged += 1
             else:
                 self._good += 1
-        if self._is_garbled:
-            self._is_garbled = self._damaged > max(1.0, self._good / 10)
-        else:
-            self._is_garbled = self._damaged > max(2.5, self._good / 4)
+        least, share = (1.0, 0.1) if self._is_garbled else (2.5, 0.25)
+        self._is_garbled = self._damaged > least and self._damaged > share * self._good
 
     def refuse(self, t: float, reason: str) -> None:
         """Count as rejected a telegram that was sound in itself."""

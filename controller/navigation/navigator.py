@@ -132,7 +132,7 @@ class Navigator:
     def sensor_status(self, t: float) -> dict[str, dict[str, Any]]:
         status = {}
         for name, inlet in self._inlets.items():
-            state, kind = self._state(t, name, inlet), inlet.sensor.kind
+            state, kind = self._state(t, name, inlet), inlet.kind
             if state == "ok" and kind in ("gnss", "gyro"):
                 tracker = self._pose.position if kind == "gnss" else self._pose.heading
                 if tracker.voter.references[name].fault:
@@ -153,7 +153,7 @@ class Navigator:
 
     def _route(self, t: float, name: str, inlet: Inlet, reading: Reading) -> None:
         """A sensor's kind decides what is taken from its port: a target's GGA is not the ship."""
-        kind = inlet.sensor.kind
+        kind = inlet.kind
         if isinstance(reading, Heading | Attitude):
             if kind in ("gyro", "motion", "gnss"):
                 self._take_angles(t, name, inlet, reading)
@@ -177,7 +177,7 @@ class Navigator:
             self._currents.append(CurrentSample(name, t, max(depth_m or 0.0, 0.0), velocity_m_s))
 
     def _take_angles(self, t: float, name: str, inlet: Inlet, reading: Heading | Attitude) -> None:
-        kind, heading_deg = inlet.sensor.kind, reading.heading_deg
+        kind, heading_deg = inlet.kind, reading.heading_deg
         if isinstance(reading, Attitude) and None not in (reading.roll_deg, reading.pitch_deg):
             tilt_deg = complex(reading.roll_deg or 0.0, reading.pitch_deg or 0.0)
             if kind == "motion":

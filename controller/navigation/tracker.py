@@ -67,8 +67,7 @@ class Tracker:
     @property
     def offset_m(self) -> complex:
         """How far the references in use read from the estimate, after they jumped together."""
-        sound = [ref for ref in self.voter.alive(self._t).values() if not ref.fault]
-        offsets_m = [ref.offset_m for ref in sound if ref.offset_m]
+        offsets_m = [ref.offset_m for _, ref in self.voter.troubled(self._t) if not ref.fault]
         return sum(offsets_m) / len(offsets_m) if offsets_m else 0j
 
     def is_lost(self, t: float) -> bool:

@@ -93,6 +93,14 @@ class Voter:
     def alive(self, t: float) -> dict[str, Reference]:
         return {name: ref for name, ref in self.references.items() if t - ref.heard_t < ALIVE_S}
 
+    def troubled(self, t: float) -> list[tuple[str, Reference]]:
+        """Return those alive that are left out, or used with a jump taken off."""
+        return [
+            (name, ref)
+            for name, ref in self.references.items()
+            if (ref.fault or ref.offset_m) and t - ref.heard_t < ALIVE_S
+        ]
+
     def vote(
         self,
         t: float,

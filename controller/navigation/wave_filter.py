@@ -22,7 +22,7 @@ _LONGEST_LAG_S = 5.0
 _TRACK_LENGTH = 150
 _START_SPEED_M_S = 5.0
 _START_ACCELERATION_M_S2 = 0.002
-_OBSERVED = np.array([1.0, 0.0, 0.0, 0.0, 1.0])
+_WAVES = np.diag([0.0, 0.0, 0.0, 1.0, 1.0])
 
 
 class Update(NamedTuple):
@@ -89,7 +89,11 @@ class WaveFilter:
             self._pushes.append((t, acceleration_m_s2, way_m, speed_m_s + gained_m_s))
 
     def _forced(self, t: float) -> tuple[complex, complex]:
-        pushes, index = self._pushes, len(self._pushes) - 1
+        pushes = self._pushes
+        end_t, _, way_m, speed_m_s = pushes[-1]
+        if t == end_t:
+            return way_m, speed_m_s
+        index = len(pushes) - 1
         while index > 1 and pushes[index - 1][0] >= t:
             index -= 1
         end_t, acceleration_m_s2, way_m, speed_m_s = pushes[index]
@@ -153,15 +157,15 @@ class WaveFilter:
             variances = (cross * rows).sum(axis=1)
         else:
             innovations = measured_m - self._states[:, 0] - self._states[:, 4]
-            cross = covariances @ _OBSERVED
-            variances = cross @ _OBSERVED
+            cross = covariances[:, 0] + covariances[:, 4]
+            variances = cross[:, 0] + cross[:, 4]
         variances += variance_m2 * self.tuning.members[NOISE]
         gains = cross / variances[:, None]
         self._states += gains * innovations[:, None]
         covariances = covariances - gains[:, :, None] * cross[:, None, :]
         self._covariances = (covariances + covariances.transpose(0, 2, 1)) / 2
         self.tuning.learn(self.t, innovations, variances)
-        update = Update(self.t, complex(innovations[0]), float(variances[0]), gains[0].tolist())
+        update = Update(self.t, innovations.item(0), variances.item(0), gains[0].tolist())
         self._notice_new_force(update)
         self._publish()
         return update
@@ -178,7 +182,7 @@ class WaveFilter:
 
     def _publish(self) -> None:
         self._state = x, v, _, u, w = self._states[0].tolist()
-        self.variance_m2 = float(self._covariances[0, 0, 0])
+        self.variance_m2 = self._covariances.item(0)
         values = self.tuning.values
         if self._track and self._track[-1][0] >= self.t:
             self._track.pop()
@@ -209,12 +213,9 @@ class WaveFilter:
         self._states = states + np.array((way_m, speed_m_s, 0j, 0j, 0j))
 
         # The waves' covariance decays towards σ² I: take that out, propagate, and put it back.
-        wave_m2, covariances = members[HEIGHT] ** 2, self._covariances
-        covariances[:, 3, 3] -= wave_m2
-        covariances[:, 4, 4] -= wave_m2
-        covariances = transitions @ covariances @ transitions.transpose(0, 2, 1)
-        covariances[:, 3, 3] += wave_m2
-        covariances[:, 4, 4] += wave_m2
+        waves_m2 = np.square(members[HEIGHT])[:, None, None] * _WAVES
+        covariances = transitions @ (self._covariances - waves_m2) @ transitions.transpose(0, 2, 1)
+        covariances += waves_m2
         integrals = np.array((
             dt**4 / 20, dt**3 / 8, dt**2 / 6,
             dt**3 / 8, dt**2 / 3, dt / 2,
@@ -225,4 +226,5 @@ class WaveFilter:
 
         pushes, self._pushes = self._pushes, [(t, 0j, 0j, 0j)]
         for end_t, acceleration_m_s2, _, _ in pushes:
-            self._append(end_t, acceleration_m_s2)
+            if end_t > t:
+                self._append(end_t, acceleration_m_s2)
