@@ -12,7 +12,7 @@ import ssl
 from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 from uuid import uuid4
 
 import aiomqtt
@@ -61,6 +61,12 @@ class _Client(aiomqtt.Client):
 
     If the broker dies in that turn, the socket's number is closed, or is another port's by then.
     """
+
+    async def __aenter__(self) -> Self:
+        await super().__aenter__()
+        # A failed write may end the session first; asyncio would then log this loss as unread.
+        self._disconnected.add_done_callback(lambda lost: lost.cancelled() or lost.exception())
+        return self
 
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         def write() -> None:
