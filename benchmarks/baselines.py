@@ -21,6 +21,7 @@ from controller.riser.estimator import Estimate
 from controller.riser.feedback import Feedback, Outlook
 from controller.riser.loop import Order, RiserLoop
 from controller.riser.modal import DRAG_SLOPE
+from controller.riser.waves import Shaking
 from planner.kernels import Kernel
 from planner.planner import Planner, PlanPoint
 from rig.model import Rig
@@ -153,8 +154,8 @@ class _LinearFeedback(Feedback):
 
     moving: CubicSpline | None = None  # the linear plan's modes and top, less their starting values
 
-    def _look_ahead(self, estimate: Estimate, planner: Planner) -> Outlook:
-        outlook = super()._look_ahead(estimate, planner)
+    def _look_ahead(self, estimate: Estimate, shaking: Shaking, planner: Planner) -> Outlook:
+        outlook = super()._look_ahead(estimate, shaking, planner)
         if self.moving is None:
             return outlook
         times_s = outlook.t + self._dynamics.step_s * np.arange(len(outlook.state))
@@ -209,5 +210,5 @@ class LinearLoop(RiserLoop):
         plan = PlanPoint(rest.top_m + top[0], *top[1:], *self.point[3:])
         shift = self.feedback.advance(t, plan)
         if self._fresh and (estimate := self.estimator.estimate):
-            self.feedback.update(estimate, self._resting, plan)
+            self.feedback.update(estimate, self.estimator.shaking, self._resting, plan)
         return Track(t, *(a + b for a, b in zip(plan[:3], shift[1:], strict=True)))

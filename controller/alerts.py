@@ -61,7 +61,7 @@ ALERTS = {
         _W, "No heading reference", "Dead reckoning", blocks=Need.BOTTOM
     ),
     "gnss_jump": AlertRule(_W, "GNSS jumped", _LEFT_OUT),
-    "gnss_drift": AlertRule(_W, "GNSS is drifting", _LEFT_OUT),
+    "gnss_drift": AlertRule(_W, "GNSS is drifting", "It is left out once the evidence is clear"),
     "gnss_frozen": AlertRule(_W, "GNSS is frozen", _LEFT_OUT),
     "gnss_pick": AlertRule(
         _W, "GNSS receivers disagree; one is picked", "The pick may be wrong: check it"

@@ -5,7 +5,7 @@ from typing import ClassVar
 from rig.links import ThrusterLink
 from rig.model import Rig
 
-_SLACK_S = 1e-6
+_SLACK_S = 1e-6  # a PLC trips at exactly watchdog_s, so we must too
 
 
 class Authority:
@@ -50,7 +50,7 @@ class Authority:
         return None if self.granted else "the ship's selector switch does not grant it"
 
     def _is_silent(self, t: float) -> bool:
-        return self._reported_t is not None and t - self._reported_t > self._watchdog_s + _SLACK_S
+        return self._reported_t is not None and t - self._reported_t > self._watchdog_s - _SLACK_S
 
     def _has_stalled(self, t: float) -> bool:
-        return self._stepped_t is not None and t - self._stepped_t > self._watchdog_s + _SLACK_S
+        return self._stepped_t is not None and t - self._stepped_t > self._watchdog_s - _SLACK_S

@@ -15,6 +15,7 @@ from planner.planner import Planner
 from rig.commands import Follow, Manual, Move, Route, Switch
 from rig.errors import RefusedError
 from rig.model import Rig
+from rig.ports import parse_port
 from rig.site import polygon_margin_m
 from rig.types import Complexes
 
@@ -91,6 +92,13 @@ class Guidance:
     def turn_to(self, heading_deg: float) -> None:
         if self.target is None:
             raise RefusedError(f"the heading cannot be set in {self.mode.label}; hold first")
+        link = self._rig.thruster_link
+        if (
+            self._rig.control.output == "dp_setpoint"
+            and link
+            and not parse_port(link.port).is_modbus
+        ):
+            raise RefusedError("a follow-target telegram has no heading; set it on the ship's DP")
         self.turn.goal_rad = math.radians(heading_deg)
 
     def let_go(self, mode: Mode) -> None:

@@ -9,6 +9,7 @@ from controller.riser.vessel import vessel_response
 from controller.thrust import Motion
 from drivers.registers import Setpoint
 from rig.model import Rig
+from rig.ports import parse_port
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Setpoints:
         self._arm_m = rig.vessel.riser_arm_m
         self._bandwidth_rad_s = vessel_response(rig).bandwidth_rad_s
         link = rig.thruster_link
-        self._sends_velocity = link is None or link.port.startswith("modbus")
+        self._sends_velocity = link is None or parse_port(link.port).is_modbus
 
     def origin(self, target: Motion) -> tuple[complex, complex]:
         """Return the position and velocity of the vessel's origin."""

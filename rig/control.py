@@ -1,8 +1,8 @@
 """What the controller may do, and when it warns."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from rig.types import Coordinate, Positive, Table
 
@@ -60,3 +60,12 @@ class Watch(Table):
     """Alarm when the vessel is this far from its setpoint."""
     landing_m: Positive = 0.5
     """The bottom is steady enough to land when it has stayed this close to the goal."""
+
+    @model_validator(mode="after")
+    def _warns_first(self) -> Self:
+        for point in ("bottom", "vessel"):
+            warning, alarm = f"{point}_warning_m", f"{point}_alarm_m"
+            given = {warning, alarm} <= self.model_fields_set
+            if given and getattr(self, warning) > getattr(self, alarm):
+                raise ValueError(f"{warning} is larger than {alarm}; swap them")
+        return self

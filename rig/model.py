@@ -58,7 +58,7 @@ class Rig(Table):
             if tension_n <= 0:
                 raise ValueError(
                     f"riser.segment[{len(self.riser.segment) - above}].mass_kg_m: the riser would "
-                    f"float ({-tension_n / 1e3:.3g} kN of lift at this segment's top); raise "
+                    f"float ({-tension_n / 1e3:.1f} kN of lift at this segment's top); raise "
                     "mass_kg_m (it includes the contents), lower outer_diameter_m or add end weight"
                 )
         return self

@@ -52,10 +52,11 @@ class Epoch:
         shared = self.covariance @ rows.T
         gain = shared @ _inverse(rows @ shared, observation.variance)
         covariance = self.covariance - gain @ shared.T
+        state = self.state + gain @ (observation.value - rows @ self.state)
         return Epoch(
             self.drive,
             self.sea,
-            beliefs.within_reason(self.state + gain @ (observation.value - rows @ self.state)),
+            beliefs.within_reason(state),
             (covariance + covariance.T) / 2,
             (*self.observations, observation),
         )
@@ -91,7 +92,7 @@ class RiserEstimator:
         "_jumped",
         "_metered_t",
         "_epochs",
-        "_shaking",
+        "shaking",
         "_modal_noise",
         "_unrest",
         "_noise_t",
@@ -114,7 +115,7 @@ class RiserEstimator:
         self._jumped = ""
         self._metered_t: dict[int, float] = {}
         self._epochs: list[Epoch] = []
-        self._shaking = Shaking(model.mesh)
+        self.shaking = Shaking(model.mesh)
         self._modal_noise = np.zeros((2 * model.order,) * 2)
         self._unrest = 1.0
         self._noise_t: float | None = None
@@ -136,7 +137,7 @@ class RiserEstimator:
         estimate = self.estimate
         if estimate is None:
             return False
-        self._shaking.advance(drive.t, wave_m, estimate.flow_m_s, estimate.drag_factor)
+        self.shaking.advance(drive.t, wave_m, estimate.flow_m_s, estimate.drag_factor)
         last = self._epochs[-1]
         elapsed_s = drive.t - last.drive.t
         if elapsed_s < 0.95 * self._dynamics.step_s:
@@ -147,7 +148,7 @@ class RiserEstimator:
         if self._noise_t is None or drive.t - self._noise_t >= NOISE_UPDATE_S:
             self._modal_noise = beliefs.modal_noise(self._dynamics, self._drag(last), top_sigma_m)
             self._noise_t = drive.t
-        sea = self._shaking.take_sea(estimate.flow_m_s)
+        sea = self.shaking.take_sea(estimate.flow_m_s, estimate.drag_factor)
         self._epochs.append(self._stepped(last, drive, sea))
         if drive.t - self._epochs[0].drive.t > HISTORY_S:
             del self._epochs[0]
@@ -174,7 +175,7 @@ class RiserEstimator:
         if index is None:
             return
         epoch = self._epochs[index]
-        noise_m2 = max(fix.sigma_m**2 + weights @ self._shaking.variance_m2, beacon.noise_m2)
+        noise_m2 = max(fix.sigma_m**2 + weights @ self.shaking.variance_m2, beacon.noise_m2)
         miss_m = fix.position_m - self._predict_m(epoch, weights, fix.t)
         miss = np.array([miss_m.real, miss_m.imag])
         rows = self._rows(weights, fix.t - epoch.drive.t)
@@ -207,7 +208,7 @@ class RiserEstimator:
     def _start(self, fix: Fix, now: Drive) -> None:
         weights = self._weights[fix.sensor]
         position_m = fix.position_m + now.top_m_s * (now.t - fix.t)
-        sea = self._shaking.sea
+        sea = self.shaking.sea
         state, covariance = beliefs.first_belief(
             self._dynamics, now, weights, position_m, sea.stirring_m2_s2
         )
@@ -282,7 +283,7 @@ class RiserEstimator:
             shape_m,
             drag.flow_m_s,
             complex(self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)[0]),
-            math.sqrt(variance_m2 + self._shaking.variance_m2[0]),
+            math.sqrt(variance_m2 + self.shaking.variance_m2[0]),
             complex(top_force_n),
         )
 

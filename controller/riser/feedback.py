@@ -15,6 +15,7 @@ from controller.course import Track, limited
 from controller.riser.dynamics import MASS, Dynamics
 from controller.riser.estimator import Estimate
 from controller.riser.gains import Schedule, roll_off_s
+from controller.riser.waves import Shaking
 from planner.planner import Planner, PlanPoint
 from rig.model import Rig
 from rig.types import Complexes, Floats
@@ -71,7 +72,9 @@ class Feedback:
         self.correction = before.advanced(t, total - plan.top_m_s2)
         return self.correction
 
-    def update(self, estimate: Estimate, planner: Planner, plan: PlanPoint) -> None:
+    def update(
+        self, estimate: Estimate, shaking: Shaking, planner: Planner, plan: PlanPoint
+    ) -> None:
         """Set the demand from a new estimate. `plan` and the correction are at its time."""
         t, dynamics = estimate.drive.t, self._dynamics
         outlook, parameters = self._outlook, estimate.state[4 * self._model.order :]
@@ -82,7 +85,7 @@ class Feedback:
             or abs(steps - round(steps)) > 0.05
             or not np.array_equal(parameters, outlook.parameters)
         ):
-            outlook = self._outlook = self._look_ahead(estimate, planner)
+            outlook = self._outlook = self._look_ahead(estimate, shaking, planner)
             steps = 0
         now = round(steps)
         pairs, correction = dynamics.pairs(estimate.state), self.correction
@@ -101,7 +104,7 @@ class Feedback:
             + gains.offset @ outlook.offset_m[now + 1 : ahead.stop + 1]
         )
 
-    def _look_ahead(self, estimate: Estimate, planner: Planner) -> Outlook:
+    def _look_ahead(self, estimate: Estimate, shaking: Shaking, planner: Planner) -> Outlook:
         dynamics, model, drive = self._dynamics, self._model, estimate.drive
         step_s, state = dynamics.step_s, estimate.state
         steps = np.arange(-1, self.schedule.steps + REFRESH_STEPS + 2)
@@ -114,11 +117,13 @@ class Feedback:
         modes, top_m = motion[1:-1, :-1], motion[1:-1, -1:]
         inertia = np.diff(motion[:, :-1], 2, axis=0) * (math.exp(state[MASS]) / step_s**2)
 
-        stirring_m2_s2, gust_m2_s2 = estimate.sea.ahead()
-        drag = dynamics.drag(state, rate @ self._to_nodes, stirring_m2_s2)
-        steady_n = gust_m2_s2 * (estimate.drag_factor * model.drag_kg_m)
-        steady_n[0] += drive.end_force_n
-        loads = drag.force_n @ self._from_force + steady_n @ self._from_force
+        velocity_m_s, factor = rate @ self._to_nodes, estimate.drag_factor
+        flow_m_s = dynamics.current_m_s(state) - velocity_m_s
+        sea = shaking.expected(flow_m_s, factor)
+        drag = dynamics.drag(state, velocity_m_s, sea.stirring_m2_s2)
+        force_n = drag.force_n + sea.gust_m2_s2 * (factor * model.drag_kg_m)
+        force_n[:, 0] += drive.end_force_n
+        loads = force_n @ self._from_force
         stretch = modes - top_m * model.participation
         force = loads[:, :-1] - stretch * model.frequency_rad_s**2 - inertia
         bottom_m = stretch @ model.shapes[0] + top_m[:, 0] + loads[:, -1]

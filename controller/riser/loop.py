@@ -125,7 +125,7 @@ class RiserLoop:
         self.point = point = self.planner.sample(t)
         correction = self.feedback.advance(t, point)
         if self._fresh and (estimate := self.estimator.estimate):
-            self.feedback.update(estimate, self.planner, point)
+            self.feedback.update(estimate, self.estimator.shaking, self.planner, point)
         # Thrust comes late, so the planned acceleration is asked for early.
         early_m_s2 = self.planner.top_acceleration_m_s2(t + min(self._lag_s, 10.0))
         return Track(

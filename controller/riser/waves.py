@@ -6,53 +6,43 @@ that pushes the riser downstream:
 
     odd, even = (f(F - w) ∓ f(F + w)) / 2
 
-A wave group can so add a fifth to the drag. Left out, it would be learnt as a change of current.
+A wave group can so add a tenth to the drag. Left out, it would be learnt as a change of current.
 The whole mesh is stepped here by the implicit midpoint rule, with the odd part as its drag.
 """
 
-import math
-from typing import ClassVar, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from scipy.linalg.lapack import zpbsv
 
+from controller.riser.modal import DRAG_SLOPE
 from rig.mesh import Mesh
 from rig.types import Complexes, Floats
 
+WAVE_RAD_S = 0.9  # typical
 STEP_S = 0.4  # a fifteenth of a short wave's period
-MEMORY_S = 50.0  # a wave group or two
-SEA_STATE_S = 400.0
+MEMORY_S = 300.0  # many wave groups: one that has passed says nothing of the next
 LEAST_FLOW_M_S = 0.01  # skin friction: drag never loses all its slope
-
-# The mean of |v| v, for v = F + Gaussian noise of σ on each axis, is close to F √(|F|² + this σ²).
-SHAKE_DRAG = 3.3
 
 Nodal = TypeVar("Nodal", Floats, Complexes)
 
 
-class Sea(NamedTuple):
-    """What waves add to the drag law |v| v at each node."""
+@dataclass(frozen=True, eq=False)
+class Sea:
+    """What the waves do to the drag law at each node: it becomes F √(|F|² + stirring) + gust."""
 
-    stirring_m2_s2: Floats  # to the squared speed, on average
-    gust_m2_s2: Complexes  # to the result, beyond that, during the last step
-    mean_gust_m2_s2: Complexes
-    usual_share: float  # the sea state's energy over that of the last wave group
-
-    def ahead(self) -> tuple[Floats, Complexes]:
-        """Return the stirring and the gust to count on, once the present group has passed."""
-        from_waves = self.stirring_m2_s2 - LEAST_FLOW_M_S**2
-        return (
-            LEAST_FLOW_M_S**2 + self.usual_share * from_waves,
-            self.usual_share * self.mean_gust_m2_s2,
-        )
+    stirring_m2_s2: Floats  # on average
+    gust_m2_s2: Complexes  # during the last step
 
 
 class Shaking:
     """Arrays hold a value for each node but the top."""
 
     STATE: ClassVar[tuple[str, ...]] = (
-        "variance_m2", "sea", "_t", "_top_m", "_shape_m", "_velocity_m_s", "_mean_m_s",
-        "_guess_m_s", "_push_m2_s", "_pushed_s", "_group_m2", "_sea_state_m2", "_watched_s",
+        "sea", "variance_m2", "_t", "_top_m", "_shape_m", "_velocity_m_s", "_mean_m_s",
+        "_guess_m_s", "_push_m2_s", "_pushed_s", "_watched_s", "_stirred_m2_s2", "_passed",
+        "_mean_gust_m2_s2",
     )  # fmt: skip
 
     def __init__(self, mesh: Mesh) -> None:
@@ -60,26 +50,29 @@ class Shaking:
         self._bands = np.asfortranarray(bands[:, :-1], complex)
         self._from_top_n_m = -np.array([bands[2, -3], bands[1, -2]])
         self._mass_kg, self._drag_kg_m = mesh.mass_kg[:-1], mesh.drag_kg_m[:-1]
-        still = np.zeros(len(self._mass_kg), complex)
-        self.variance_m2: Floats = still.real  # of the position, on each axis
-        self.sea = Sea(still.real + LEAST_FLOW_M_S**2, still, still, 1.0)
-        self._group_m2 = self._sea_state_m2 = self._watched_s = 0.0
+        # A cell takes after the node above it, since the end body is no part of the lowest one.
+        self._cell_s = np.sqrt(mesh.mass_kg[1:] / mesh.cell_stiffness_n_m)
+        self._drag_1_m = DRAG_SLOPE / 2 * mesh.drag_kg_m[1:] / mesh.mass_kg[1:]
+
+        still, zeros = np.zeros(len(self._mass_kg), complex), np.zeros(len(self._mass_kg))
+        self.sea = Sea(zeros + LEAST_FLOW_M_S**2, still)
+        self.variance_m2 = zeros  # of the position, on each axis
         self._t: float | None = None
-        self._top_m, self._pushed_s = 0j, 0.0
+        self._top_m, self._pushed_s, self._watched_s = 0j, 0.0, 0.0
         self._shape_m = self._velocity_m_s = self._mean_m_s = self._guess_m_s = still
-        self._push_m2_s = still
+        self._push_m2_s = self._mean_gust_m2_s2 = still
+        self._stirred_m2_s2, self._passed = zeros, zeros + 1  # running means
 
     def advance(self, t: float, top_m: complex, flow_m_s: Complexes, drag_factor: float) -> None:
         """`top_m` is the wave motion alone."""
         step_s = STEP_S if self._t is None else t - self._t
         if step_s < 0.8 * STEP_S:
             return
-        guess_m_s = self._guess_m_s
-        total, gap = _speeds(flow_m_s, guess_m_s)
-        # The steepest slope of the drag is taken implicitly, and the rest at the guess.
+        # The steepest slope of the drag is taken implicitly, and the rest at a guess.
+        total, gap = _speeds(flow_m_s, self._guess_m_s)
         half_kg_m = drag_factor / 2 * self._drag_kg_m
         diagonal_n_m = 4 / step_s**2 * self._mass_kg + 4 / step_s * half_kg_m * total
-        force_n = half_kg_m * (total * guess_m_s - gap * flow_m_s)
+        force_n = half_kg_m * (total * self._guess_m_s - gap * flow_m_s)
         force_n += diagonal_n_m * self._shape_m + 2 / step_s * self._mass_kg * self._velocity_m_s
         force_n[-2:] += self._from_top_n_m * ((self._top_m + top_m) / 2)
         bands = self._bands.copy(order="F")
@@ -95,25 +88,45 @@ class Shaking:
         self._push_m2_s = self._push_m2_s + step_s / 2 * (total * flow_m_s + gap * mean_m_s)
         self._pushed_s += step_s
 
-    def take_sea(self, flow_m_s: Complexes) -> Sea:
+    def take_sea(self, flow_m_s: Complexes, drag_factor: float) -> Sea:
         """Return what the shaking has done to the drag since the last call."""
         if not self._pushed_s:
             return self.sea
-        share = -math.expm1(-self._pushed_s / MEMORY_S)
+        self._watched_s = min(self._watched_s + self._pushed_s, MEMORY_S)
+        share, shake_m_s = self._pushed_s / self._watched_s, self._mean_m_s
+        squared_m2_s2 = abs(flow_m_s) ** 2
+        speed_m2_s2 = squared_m2_s2 + self.sea.stirring_m2_s2
+        # Shaking along the flow counts twice as much as shaking across it.
+        along_m2_s2 = ((shake_m_s * flow_m_s.conj()) ** 2).real / speed_m2_s2
+        stirred_m2_s2 = DRAG_SLOPE * abs(shake_m_s) ** 2 + along_m2_s2 / 2
+        passed = self._passing(np.sqrt(speed_m2_s2), drag_factor)
+        self._stirred_m2_s2 = _blend(self._stirred_m2_s2, stirred_m2_s2, share)
+        self._passed = _blend(self._passed, passed, share)
         self.variance_m2 = _blend(self.variance_m2, abs(self._shape_m) ** 2 / 2, share)
-        stirring_m2_s2 = LEAST_FLOW_M_S**2 + SHAKE_DRAG / 2 * abs(self._mean_m_s) ** 2
-        stirring_m2_s2 = _blend(self.sea.stirring_m2_s2, stirring_m2_s2, share)
-        usual_m_s = np.sqrt(abs(flow_m_s) ** 2 + abs(stirring_m2_s2 - LEAST_FLOW_M_S**2))
-        gust_m2_s2 = self._push_m2_s / self._pushed_s - usual_m_s * flow_m_s
-        mean_gust_m2_s2 = _blend(self.sea.mean_gust_m2_s2, gust_m2_s2, share)
-        self._watched_s = min(self._watched_s + self._pushed_s, SEA_STATE_S)
-        energy_m2 = abs(self._top_m) ** 2 + 1e-6
-        self._group_m2 += share * (energy_m2 - self._group_m2)
-        self._sea_state_m2 += self._pushed_s / self._watched_s * (energy_m2 - self._sea_state_m2)
-        usual_share = min(self._sea_state_m2 / self._group_m2, 3.0)
-        self.sea = Sea(stirring_m2_s2, gust_m2_s2, mean_gust_m2_s2, usual_share)
-        self._push_m2_s, self._pushed_s = np.zeros_like(gust_m2_s2), 0.0
+
+        stirring_m2_s2 = self._stirring_m2_s2(passed)
+        usual_m2_s2 = flow_m_s * np.sqrt(squared_m2_s2 + stirring_m2_s2)
+        self.sea = Sea(stirring_m2_s2, self._push_m2_s / self._pushed_s - usual_m2_s2)
+        self._mean_gust_m2_s2 = _blend(self._mean_gust_m2_s2, self.sea.gust_m2_s2, share)
+        self._push_m2_s, self._pushed_s = np.zeros_like(flow_m_s), 0.0
         return self.sea
+
+    def expected(self, flow_m_s: Complexes, drag_factor: float) -> Sea:
+        """Return the sea to count on in other flows, one to a row."""
+        speed_m_s = np.sqrt(flow_m_s.real**2 + flow_m_s.imag**2 + self.sea.stirring_m2_s2)
+        stirring_m2_s2 = self._stirring_m2_s2(self._passing(speed_m_s, drag_factor))
+        return Sea(stirring_m2_s2, self._mean_gust_m2_s2)
+
+    def _passing(self, speed_m_s: Floats, drag_factor: float) -> Floats:
+        """Return the share of a wave's energy that such a flow lets down to each node."""
+        rate_1_s = drag_factor * self._drag_1_m * speed_m_s
+        # On a light wire the motion creeps rather than travels, and so decays less.
+        lost = 2 * self._cell_s * rate_1_s / np.sqrt(1 + rate_1_s / WAVE_RAD_S)
+        return np.exp(-np.minimum(lost[..., ::-1].cumsum(axis=-1)[..., ::-1], 50.0))
+
+    def _stirring_m2_s2(self, passed: Floats) -> Floats:
+        # Capped, because a shaking that grows damps itself.
+        return LEAST_FLOW_M_S**2 + self._stirred_m2_s2 * np.minimum(passed / self._passed, 3.0)
 
 
 def _blend(mean: Nodal, latest: Nodal, share: float) -> Nodal:

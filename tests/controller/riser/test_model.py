@@ -28,7 +28,7 @@ def test_the_steps_derivative_matches_finite_differences():
     step = (
         Drive(0, 0j, 0.1j, 0j),
         Drive(1, 0.1j, 0.1j, 500j),
-        Sea(still.real + 1e-3, still, still, 1),
+        Sea(still.real + 1e-3, still),
     )
     transition = dynamics.advance(state, *step)[1]
     columns = [
@@ -53,8 +53,9 @@ def test_shaking_adds_the_drag_that_the_plant_shows():
         plant.advance(0.4, top_m)
         bottom_m.append(plant.position_m(np.inf))
         shaking.advance(t, top_m, flow_m_s, 1.0)
-        sea = shaking.take_sea(flow_m_s)
-    law = np.sqrt(abs(flow_m_s) ** 2 + sea.stirring_m2_s2) * flow_m_s + sea.mean_gust_m2_s2
+        shaking.take_sea(flow_m_s, 1.0)
+    sea = shaking.expected(flow_m_s, 1.0)
+    law = np.sqrt(abs(flow_m_s) ** 2 + sea.stirring_m2_s2) * flow_m_s + sea.gust_m2_s2
     extra_n = mesh.drag_kg_m[:-1] * (law - abs(flow_m_s) * flow_m_s)
     pushed_m = np.linalg.solve(mesh.stiffness_n_m()[:-1, :-1], extra_n)[0]
     assert abs(pushed_m) > 0.4
