@@ -12,7 +12,7 @@ from controller.modes import Mode, steers_bottom
 from controller.navigation import Navigator
 from controller.navigation.state import VesselState
 from planner.planner import Planner
-from rig.types import Complexes
+from rig.types import Complexes, Floats
 
 Json = dict[str, Any]
 
@@ -30,7 +30,9 @@ def degrees(angle_rad: float) -> float:
 
 
 def vessel_status(vessel: VesselState | None) -> Json | None:
-    return vessel and {
+    if vessel is None:
+        return None
+    return {
         "north_m": vessel.position_m.real,
         "east_m": vessel.position_m.imag,
         "heading_deg": degrees(vessel.heading_rad),
@@ -41,8 +43,9 @@ def vessel_status(vessel: VesselState | None) -> Json | None:
 
 
 def wind_status(navigator: Navigator) -> Json | None:
-    wind = navigator.wind
-    return wind and {"speed_m_s": wind.speed_m_s, "from_deg": degrees(wind.from_rad)}
+    if (wind := navigator.wind) is None:
+        return None
+    return {"speed_m_s": wind.speed_m_s, "from_deg": degrees(wind.from_rad)}
 
 
 def advice(vessel: VesselState, position_m: complex, velocity_m_s: complex) -> Json:
@@ -102,8 +105,13 @@ def outline(t: float, steering: Planner | Course) -> Json:
 
 
 def _pairs(points_m: Complexes) -> list[list[float]]:
-    pairs: list[list[float]] = np.column_stack([points_m.real, points_m.imag]).round(2).tolist()
+    pairs: list[list[float]] = _rounded(points_m, 2).tolist()
     return pairs
+
+
+def _rounded(vectors: Complexes, digits: int) -> Floats:
+    """Return a row of north and east for each vector."""
+    return np.ascontiguousarray(vectors, complex).view(float).reshape(-1, 2).round(digits)
 
 
 class Pictures:
@@ -140,18 +148,12 @@ def _riser_pictures(guidance: Guidance) -> Json:
     nodes = len(estimate.shape_m)
     top_down = slice(None, None, -(nodes // (DEPTHS - 1)))
     depth_m = dynamics.model.mesh.depth_m[top_down].round(1).tolist()
-    shape_m = np.append(estimate.shape_m, estimate.drive.top_m)[top_down].round(2)
+    shape_m = np.append(estimate.shape_m, estimate.drive.top_m)
+    north_m, east_m = _rounded(shape_m[top_down], 2).T.tolist()
     current_m_s = dynamics.current_m_s(estimate.state)
-    current_m_s = np.append(current_m_s, current_m_s[-1])[top_down].round(3)
+    current_m_s = np.append(current_m_s, current_m_s[-1])
+    north_m_s, east_m_s = _rounded(current_m_s[top_down], 3).T.tolist()
     return {
-        "riser": {
-            "depth_m": depth_m,
-            "north_m": shape_m.real.tolist(),
-            "east_m": shape_m.imag.tolist(),
-        },
-        "current": {
-            "depth_m": depth_m,
-            "north_m_s": current_m_s.real.tolist(),
-            "east_m_s": current_m_s.imag.tolist(),
-        },
+        "riser": {"depth_m": depth_m, "north_m": north_m, "east_m": east_m},
+        "current": {"depth_m": depth_m, "north_m_s": north_m_s, "east_m_s": east_m_s},
     }

@@ -76,8 +76,10 @@ class FiniteDifferenceRiser:
         self._bands_per_newton[0] = np.append(per_m, 0) + np.append(0, per_m)
         self._bands_per_newton[1, :-1] = -per_m
         self._add_tension(0.0)
+        self._nominal_down_n = hose.nominal_down_n if hose else 0.0
 
         self._step_s, self._inertia_n_m = 0.0, self._mass_kg
+        self._twice_mass_kg = 2 * self._mass_kg.astype(complex)
         self._rest(np.zeros(len(per_m), complex), 0j)
 
     @classmethod
@@ -92,6 +94,13 @@ class FiniteDifferenceRiser:
             linear_drag_m_s=true.linear_drag_speed_m_s if true.drag_law == "linear" else None,
             start_offset_m=complex(*true.riser_offset_m),
         )
+
+    def _rest(self, shape_m: Complexes, top_m: complex) -> None:
+        self._shape_m, self._top_m = shape_m, top_m
+        self._momentum_n_s: Complexes = np.zeros_like(shape_m)
+        self._mean_m_s: Complexes = np.zeros_like(shape_m)  # over the last step
+        self._mean_change_m_s: Complexes = np.zeros_like(shape_m)
+        self._top_m_s = self._top_m_s2 = 0j
 
     def settle(self, top_m: complex, vehicle_m: complex | None = None) -> None:
         drag_n = self._drag_kg_m * (self._linear_m_s or abs(self._current_m_s)) * self._current_m_s
@@ -160,14 +169,6 @@ class FiniteDifferenceRiser:
     def velocity_m_s(self) -> Complexes:
         return np.append(self._momentum_n_s / self._mass_kg, self._top_m_s)
 
-    def _rest(self, shape_m: Complexes, top_m: complex) -> None:
-        self._shape_m, self._top_m = shape_m, top_m
-        self._twice_mass_kg = 2 * self._mass_kg.astype(complex)
-        self._momentum_n_s: Complexes = np.zeros_like(shape_m)
-        self._mean_m_s: Complexes = np.zeros_like(shape_m)  # over the last step
-        self._mean_change_m_s: Complexes = np.zeros_like(shape_m)
-        self._top_m_s = self._top_m_s2 = 0j
-
     def _add_tension(self, extra_n: float) -> None:
         """A force down on the bottom raises the tension all the way up."""
         bands = self._nominal_bands + extra_n * self._bands_per_newton
@@ -178,7 +179,7 @@ class FiniteDifferenceRiser:
 
     def _load_hose(self, hose: Hose, to_vehicle_m: complex) -> complex:
         """Apply the hose's downward force, and return its horizontal one."""
-        self._add_tension(hose.down_n(abs(to_vehicle_m)) - hose.nominal_down_n)
+        self._add_tension(hose.down_n(abs(to_vehicle_m)) - self._nominal_down_n)
         return hose.pull_n(to_vehicle_m)
 
     def _balance_hose(self, drag_n: Complexes, top_m: complex, vehicle_m: complex) -> Complexes:
@@ -191,7 +192,7 @@ class FiniteDifferenceRiser:
             return top_m + self._solve(0.0, force_n)
 
         def miss_m(bottom_m: Floats) -> Floats:
-            return hang(bottom_m)[:1].view(float) - bottom_m
+            return np.asarray(hang(bottom_m)[:1].view(float) - bottom_m)
 
         free_m = (top_m + self._solve(0.0, drag_n.copy()))[:1].view(float)
         return hang(root(miss_m, free_m, method="lm").x)
