@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.markdown import header, row
 from configs.rigs import load_rig
 from tests.console.ship import Ship, frozen
 from tests.console.watchkeeper import Watchkeeper, chromium
@@ -90,8 +91,8 @@ def main():
     ):
         got = measure(ship, browser, duration_s)
     missed = f"{got['missed_periods']} of {got['periods']}"
-    print(f"| With {CONSOLES} consoles open | Target | Measured |\n|---|---|---|")
-    print(f"| Periods missed | 0 | {missed} |")
+    header(f"With {CONSOLES} consoles open", "Target", "Measured")
+    row("Periods missed", "0", missed)
     for name, target, key in [
         ("Lateness of a period, 99th percentile", "", "late_p99_s"),
         (f"Hold vessel, press to reply, worst of {OVERRIDES}", f"{2 * period_s:g} s", "override_s"),
@@ -99,7 +100,7 @@ def main():
         ("Broker frozen, to NO LIVE DATA", "2 s", "broker_s"),
         ("Service stopped, to NO LIVE DATA", "2 s", "service_s"),
     ]:
-        print(f"| {name} | {target} | {got[key]:.3f} s |")
+        row(name, target, f"{got[key]:.3f} s")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
+from benchmarks.markdown import header, row
 from configs.currents import read_current
 from configs.routes import read_route, read_track
 from configs.seabed import read_seabed
@@ -21,9 +22,9 @@ Reader = Callable[[Path], object]
 Writer = Callable[[Path, int], None]
 
 
-def text(header: str, row: Callable[[int], str], footer: str = "") -> Writer:
+def text(title: str, line: Callable[[int], str], footer: str = "") -> Writer:
     def write(path: Path, count: int) -> None:
-        path.write_text("\n".join([header, *map(row, range(count)), footer]), encoding="utf-8")
+        path.write_text("\n".join([title, *map(line, range(count)), footer]), encoding="utf-8")
 
     return write
 
@@ -74,23 +75,23 @@ def refusal_s(path: Path) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table"
-        print("| Table | Usual rows | Usual size | Ten times (target: linear) |\n|---|---|---|---|")
+        header("Table", "Usual rows", "Usual size", "Ten times (target: linear)")
         for label, read, write, rows in TABLES:
             costs = []
             for count in (rows, 10 * rows):
                 write(path, count)
                 costs.append(cost(read, path))
-            print(f"| {label} | {rows} | {' | '.join(costs)} |", flush=True)
+            row(label, rows, *costs)
 
-        print("\n| Past a limit | Refused in (target: at once) |\n|---|---|")
+        header("Past a limit", "Refused in (target: at once)")
         ROUTE(path, 1_000_000)
-        print(f"| A route of a million rows | {refusal_s(path):.3f} s |")
+        row("A route of a million rows", f"{refusal_s(path):.3f} s")
         with path.open("wb") as file:
             file.truncate(100 * MAX_TABLE_BYTES)
-        print(f"| A file of 3.2 GB | {refusal_s(path):.3f} s |")
+        row("A file of 3.2 GB", f"{refusal_s(path):.3f} s")
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("xl/worksheets/sheet1.xml", bytes(2 * MAX_UNPACKED_BYTES))
-        print(f"| An xlsx that unpacks to 128 MB | {refusal_s(path):.3f} s |")
+        row("An xlsx that unpacks to 128 MB", f"{refusal_s(path):.3f} s")
 
 
 if __name__ == "__main__":

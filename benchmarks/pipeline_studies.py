@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks.markdown import header, row
 from riserpilot.study import load_case
 from studies.abandonment.case import AbandonmentCase
 from studies.abandonment.davits import DavitLift
@@ -64,9 +65,9 @@ def main() -> None:
         ("All of `hobbs-b`, with the laying error", "1 s", partial(analyse, hobbs_b)),
         ("All of `clay`, with the laying error", "1 s", partial(analyse, clay)),
     ]
-    print("| Case | Target | Measured |\n|---|---|---|")
+    header("Case", "Target", "Measured")
     for label, target, job in jobs:
-        print(f"| {label} | {target} | {median_s(job):.3f} s |", flush=True)
+        row(label, target, f"{median_s(job):.3f} s")
 
 
 if __name__ == "__main__":

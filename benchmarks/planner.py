@@ -9,6 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
+from benchmarks.markdown import header, row
 from configs.rigs import load_rig
 from planner.kernels import Kernel
 from planner.planner import Planner
@@ -62,11 +63,11 @@ def measure(rig):
 
 
 def main():
-    print("Processor time in milliseconds, in the examples' sheared current.\n")
-    print(f"| Job | Target | {' | '.join(EXAMPLES)} |\n|---|---|{'---|' * len(EXAMPLES)}")
+    print("Processor time in milliseconds, in the examples' sheared current.")
+    header("Job", "Target", *EXAMPLES)
     for cells in zip(*(measure(load_rig(name)) for name in EXAMPLES), strict=True):
         job, target, _ = cells[0]
-        print(f"| {job} | {target} | {' | '.join(f'{ms:.1f}' for *_, ms in cells)} |", flush=True)
+        row(job, target, *(f"{ms:.1f}" for *_, ms in cells))
 
 
 if __name__ == "__main__":

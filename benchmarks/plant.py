@@ -8,6 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
+from benchmarks.markdown import table
 from configs.rigs import load_rig
 from examples.moordyn_riser import MoorDynRiser
 from simulator.riser import FiniteDifferenceRiser
@@ -34,12 +35,6 @@ def play(plant, rig, cells, step_s, top_m=None):
         start_s = time.process_time()
         track_m = follow(riser, top_m, step_s, rig.riser.length_m, every=round(1 / step_s))
         return track_m, time.process_time() - start_s
-
-
-def table(title, header, rows):
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
 
 
 def agreement():

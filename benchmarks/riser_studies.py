@@ -11,22 +11,13 @@ from dataclasses import replace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from benchmarks.markdown import header, row
 from riserpilot.executor import executor
 from studies.riser.analysis import analyse, run_load
 from studies.riser.loads import loadings
 from studies.riser.optimise import METHODS, optimise
 from studies.riser.sections import Sections
 from tests.studies.riser.published import DESIGNS, analysed, example, worst_mpa
-
-
-def row(*cells):
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def header(*cells):
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def slowest_ms(case, cases):

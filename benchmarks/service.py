@@ -13,6 +13,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from benchmarks.markdown import header, row
 from configs.output import write_toml
 from drivers.inputs import MAX_BYTES_S
 from tests.wires import free_port
@@ -77,15 +78,14 @@ def main():
     timing, alerts = status["timing"], {alert["id"] for alert in status["alerts"]}
     if "port_flood" not in alerts or {"broker_lost", "recorder_failed"} & alerts:
         sys.exit(f"the run was not as intended; its alerts were {sorted(alerts)}")
-    print(f"| Service at 10 Hz for {duration_s / 60:g} min, one port flooded | Target | Measured |")
-    print("|---|---|---|")
-    print(f"| Periods missed | 0 | {timing['missed_periods']} of {duration_s * 10:.0f} |")
-    print(f"| Lateness, 99th percentile | under 10 ms | {timing['late_p99_s'] * 1e3:.1f} ms |")
-    print(f"| Lateness, worst | | {timing['late_max_s'] * 1e3:.1f} ms |")
-    print(f"| Peak memory | under 250 MB | {usage.ru_maxrss * 1024 / 1e6:.0f} MB |")
+    header(f"Service at 10 Hz for {duration_s / 60:g} min, one port flooded", "Target", "Measured")
+    row("Periods missed", "0", f"{timing['missed_periods']} of {duration_s * 10:.0f}")
+    row("Lateness, 99th percentile", "under 10 ms", f"{timing['late_p99_s'] * 1e3:.1f} ms")
+    row("Lateness, worst", "", f"{timing['late_max_s'] * 1e3:.1f} ms")
+    row("Peak memory", "under 250 MB", f"{usage.ru_maxrss * 1024 / 1e6:.0f} MB")
     share = (usage.ru_utime + usage.ru_stime) / duration_s
-    print(f"| Share of one core, start-up included | | {100 * share:.0f} % |")
-    print(f"| Recorded | | {recorded_mb:.1f} MB |")
+    row("Share of one core, start-up included", "", f"{100 * share:.0f} %")
+    row("Recorded", "", f"{recorded_mb:.1f} MB")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from scipy.linalg import eigh
 
+from benchmarks.markdown import table
 from configs.rigs import load_rig
 from planner.slices import Slices
 from planner.transfer import natural_periods_s, top_over_bottom
@@ -28,12 +29,6 @@ from tests.rigs import rig_with
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 RANDOM_STRINGS = 60
 UNDER_WAY_S = 1000  # by then the bottom has caught up with the miner's unannounced start
-
-
-def table(title, header, rows):
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
 
 
 def closed_forms():
