@@ -13,6 +13,17 @@ import tomli_w
 from rig.errors import InputError, JobError
 
 
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] = ()) -> None:
+    """Refuse, before the work, a name that cannot be written or that is taken by another file."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written; give a file name in a folder that exists")
+        if role := taken.get(target := os.path.realpath(path)):
+            raise InputError(f"{path}: is also {role}; give the output another name")
+        taken[target] = "another output"
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft with the same suffix; it becomes `path` if the block ends without an error."""

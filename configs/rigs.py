@@ -14,9 +14,13 @@ from rig.types import Table
 EXAMPLES = Path(__file__).parent / "examples"
 
 
+def rig_path(name: str | Path) -> Path:
+    return locate(name, EXAMPLES)
+
+
 def load_rig(name: str | Path) -> Rig:
     """Load a rig file, or the shipped example of that name; raise `InputError` if it is wrong."""
-    path = locate(name, EXAMPLES)
+    path = rig_path(name)
     return load_document(path, Rig, EXAMPLES, expand=_read_tables, defaults={"name": path.stem})
 
 

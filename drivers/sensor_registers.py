@@ -10,6 +10,7 @@ from typing import Literal
 
 from drivers.nmea import DamagedError, UnusableError
 from drivers.readings import Attitude, Current, Frame, Heading, Located, Reading, WindReading
+from drivers.registers import FORMATS
 from drivers.telegrams.acoustic import MAX_DEPTH_M
 from drivers.telegrams.ship import MAX_WIND_M_S
 from rig.sensor_blocks import FORMS, RegisterField
@@ -18,9 +19,6 @@ from rig.types import SITE_RADIUS_M
 
 Values = dict[str, float | None]
 
-_FORMATS = {
-    "uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f", "float64": ">d",
-}  # fmt: skip
 _UNKNOWN = {"uint16": 2**16 - 1, "int16": -(2**15), "uint32": 2**32 - 1, "int32": -(2**31)}
 _RANGES = {
     "latitude_deg": (-90, 90),
@@ -55,13 +53,13 @@ def _in_word_order(sensor: Sensor, data: bytes) -> bytes:
 
 def _pack(name: str, field: RegisterField, value: float | None) -> bytes:
     if field.type not in _UNKNOWN:
-        return struct.pack(_FORMATS[field.type], math.nan if value is None else value / field.scale)
+        return struct.pack(FORMATS[field.type], math.nan if value is None else value / field.scale)
     if name == "counter" and value is not None:
         size = 2 * (field.end - field.offset)
         return (int(value) % (1 << 8 * size)).to_bytes(size)
     count = _UNKNOWN[field.type] if value is None else round(value / field.scale)
     try:
-        return struct.pack(_FORMATS[field.type], count)
+        return struct.pack(FORMATS[field.type], count)
     except struct.error:
         raise ValueError(f"{name} = {value} does not fit a {field.type} register") from None
 
@@ -89,7 +87,7 @@ def decode_sensor_block(sensor: Sensor, data: bytes) -> Values:
     values: Values = {}
     for name, field in sensor.registers.layout(sensor.kind).items():
         words = _in_word_order(sensor, data[2 * field.offset : 2 * field.end])
-        (count,) = struct.unpack(_FORMATS[field.type], words)
+        (count,) = struct.unpack(FORMATS[field.type], words)
         is_marker = count == _UNKNOWN.get(field.type) and name not in ("counter", "valid")
         values[name] = None if is_marker or not math.isfinite(count) else count * field.scale
     return values

@@ -34,7 +34,7 @@ class Station:
         self.status: Json | None = None
         self.status_json = "null"
         self._received_s = -math.inf
-        self._broker = rig.mqtt.broker
+        self._name, self._broker = rig.name, rig.mqtt.broker
         self._period_s = rig.control.period_s
         self._on_status = on_status
         self._news = asyncio.Event()
@@ -80,7 +80,7 @@ class Station:
                 raise JobError(
                     self.broker_trouble
                     or f"no status from the service in {timeout_s:g} s; check that `riserpilot "
-                    "run` is running, with a rig of the same name"
+                    f"run` is running, with a rig of the same name ({self._name!r})"
                 )
             await self.news(deadline_s - time.monotonic())
         return self.status

@@ -107,6 +107,9 @@ def _claiming(folder: Path) -> Iterator[None]:
     try:
         try:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            rig_file = folder / RIG_FILE
+            if rig_file.is_file() and b"bench_port" not in rig_file.read_bytes():  # a user's own
+                raise InputError(f"{rig_file}: would be written over; give another --dir")
             for name in (RIG_FILE, TRACK_FILE, SCORE_FILE):
                 (folder / name).unlink(missing_ok=True)
         except BlockingIOError:

@@ -16,6 +16,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from configs.output import write_toml
 from rig.errors import JobError
 from rig.model import Rig
 from rig.recording import Recorder
@@ -128,7 +129,9 @@ class Demo:
     async def run(
         self, folder: Path, on_console: Callable[[str], None], on_result: Callable[[Score], None]
     ) -> None:
-        started_s, port, rig_file = time.monotonic(), _free_port(), str(folder / RIG_FILE)
+        started_s, port, rig_file = time.monotonic(), _free_port(), str(folder / "demo.toml")
+        write_toml(Path(rig_file), {"extends": RIG_FILE, "name": self._rig.name})
+        children: list[Child] = []
         async with AsyncExitStack() as stack:
             start = stack.enter_async_context
             broker = await start(_child("broker", "riserpilot.broker", str(port)))
@@ -137,16 +140,22 @@ class Demo:
             await broker.first_line()
             console = await start(_child("console", "riserpilot", "console", rig_file))
             options = ["--operation", *["--keep"] * self._keep]
+            # A service that is kept tells of a failed operation only when it has been ended.
+            stack.callback(self._hear, children)
             service = await start(_child("service", "riserpilot", "run", rig_file, *options))
             on_console(await console.first_line())
-            children = [service, console, broker]
+            children += [service, console, broker]
             await self._show_progress(logbook, children)
             self.result = logbook.score() | {"wall_s": time.monotonic() - started_s}
-            self.failure = service.complaint or _miss(self.result, logbook.status)
+            self.failure = _miss(self.result, logbook.status)
             on_result(self.result)
             if self._keep:
                 await asyncio.wait([c.ended for c in children], return_when="FIRST_COMPLETED")
                 raise next(child for child in children if child.ended.done()).death()
+
+    def _hear(self, children: list[Child]) -> None:
+        if children:
+            self.failure = children[0].complaint or self.failure
 
     async def _show_progress(self, logbook: Logbook, children: list[Child]) -> None:
         """Return when the operation is over."""

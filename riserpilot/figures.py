@@ -5,7 +5,6 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from configs.output import replacing
-from rig.errors import InputError
 
 
 def new_figure(width_in: float, height_in: float) -> Figure:
@@ -13,7 +12,5 @@ def new_figure(width_in: float, height_in: float) -> Figure:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
-        raise InputError(f"{path}: end the plot's name in .png, .svg, .pdf or .jpg")
     with replacing(path) as draft:
         figure.savefig(draft)

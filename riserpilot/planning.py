@@ -53,6 +53,8 @@ class Plan:
 
 def plan(rig: Rig, waypoints: Sequence[Waypoint], duration_s: float | None = None) -> Plan:
     """Take the bottom from rest at 0, 0 through the waypoints, in the rig's `current`."""
+    if duration_s and duration_s > _LONGEST_S:
+        raise InputError(f"a duration of {duration_s:g} s is too long; at most 7 days fit")
     planner = Planner(rig)
     start_s = planner.lead_s
     planner.route(0.0, waypoints, duration_s)

@@ -8,6 +8,7 @@ the service instead: then a stall of either process only slows both down.
 import asyncio
 import json
 import logging
+import math
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable
@@ -15,6 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from drivers.clock import Clock
+from drivers.wiring import output_link
 from rig.model import Rig
 from rig.ports import parse_port
 
@@ -22,6 +24,7 @@ _BIN_S = 1e-4
 _MAX_BINS = 10_000
 _CATCH_UP_S = 0.25  # of wall time that keeping step may make up by running faster
 _PATIENCE_S = 4.0
+_LONGEST_STALL_S = 0.2  # of wall time: planning holds the loop up for as long
 _MAX_UNSENT_BYTES = 65_536
 _FOR_THE_SCORE = ("t", "mode", "goal", "reference", "bottom")
 Barrier = Callable[[], Awaitable[None]]
@@ -67,6 +70,7 @@ class Pace:
         self.patience_s = 0.0  # the least wall time to allow for an answer in this period
         self._clock, self._period_s = clock, rig.control.period_s
         self._bench_url = rig.thruster_link and rig.thruster_link.bench_port
+        self._watchdog_s = link.watchdog_s if (link := output_link(rig)) else math.inf
         self._bench: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
         self._in_step = False
         self._due_t = self._due_wall_s = 0.0
@@ -75,6 +79,12 @@ class Pace:
         """Start the clock. Call it before the ports open: the bench holds still meanwhile."""
         self._clock.run_from(0.0)
         if not self._bench_url:
+            if self._watchdog_s / self._clock.scale < _LONGEST_STALL_S:
+                log.warning(
+                    "thruster_link.watchdog_s is %.0f ms of real time, and planning a move may "
+                    "take longer and lose control; raise it or lower simulation.time_scale",
+                    1e3 * self._watchdog_s / self._clock.scale,
+                )
             return
         port = parse_port(self._bench_url)
         with suppress(OSError):

@@ -34,6 +34,16 @@ COMMANDS = {
 }
 
 
+class _Version(argparse.Action):
+    """Looks the release up only when asked: that takes longer than all of `--help`."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"riserpilot {version('riserpilot')}")
+        parser.exit()
+
+
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     """Only the chosen command's module is loaded."""
     parser = argparse.ArgumentParser(
@@ -44,6 +54,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
         "Exit status: 0 done, 1 the job failed, 2 bad input.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the release and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(
@@ -64,17 +75,41 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Our matrices are small: BLAS threads would only add jitter to the control loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
-    args = build_parser(words[0] if words else None).parse_args(words)
     try:
+        parser = build_parser(words[0] if words else None)
+        if not words:
+            parser.exit(2, parser.format_help())
+        args = parser.parse_args(words)
         status: int = args.run(args)
         sys.stdout.flush()
-    except (InputError, JobError) as error:
-        print(f"riserpilot: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("riserpilot: interrupted", file=sys.stderr)
-        return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except (Exception, KeyboardInterrupt) as error:
+        if not (ending := _ending(error)):
+            raise
+        status, message = ending
+        print(f"riserpilot: {message}", file=sys.stderr)
     return status
+
+
+def _ending(error: BaseException) -> tuple[int, str] | None:
+    """Return the exit status and the message, for whatever a user can have caused."""
+    link: BaseException | None = error
+    while link:  # in the middle of an import, Ctrl-C may come wrapped in another error
+        if isinstance(link, KeyboardInterrupt):
+            return 130, "interrupted"
+        link = link.__context__
+    if isinstance(error, InputError | JobError):
+        return 2 if isinstance(error, InputError) else 1, str(error)
+    if sys.flags.dev_mode:
+        return None
+    if isinstance(error, OSError):
+        return (2, f"{error.filename}: {error.strerror}") if error.filename else (1, str(error))
+    if isinstance(error, ArithmeticError | ValueError | MemoryError):
+        return 1, (
+            f"the calculation broke down ({type(error).__name__}: {error}); look for a value of "
+            "the wrong size or unit. If there is none, the fault is ours: PYTHONDEVMODE=1 shows "
+            "where"
+        )
+    return None

@@ -1,6 +1,7 @@
 """`riserpilot bench`."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,8 +53,7 @@ def add_time_scale(parser: argparse.ArgumentParser, default: str) -> None:
 def run(args: argparse.Namespace) -> int:
     import asyncio
 
-    from configs.documents import locate
-    from configs.rigs import EXAMPLES, load_rig
+    from configs.rigs import load_rig, rig_path
     from drivers.notify import notify
     from drivers.wiring import blaming, check_wiring
     from riserpilot.bench import RIG_FILE, running_bench, with_time_scale
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     from simulator.bench.harness import with_link
 
     rig, ends = load_rig(args.rig), dict(map(_end, args.port))
-    if locate(args.rig, EXAMPLES).resolve() == (args.dir / RIG_FILE).resolve():
+    if os.path.realpath(rig_path(args.rig)) == os.path.realpath(args.dir / RIG_FILE):
         raise InputError(f"{args.rig}: would be written over; give another --dir")
     with blaming(args.rig):
         check_wiring(with_link(rig))

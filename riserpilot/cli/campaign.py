@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rig.errors import InputError
-from riserpilot.cli.options import add_json, add_rig, positive_number, whole_number
+from riserpilot.cli.options import add_json, add_plot, add_rig, positive_number, whole_number
 from riserpilot.executor import add_executor, executor
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a row for each run; if it exists, the campaign resumes (default: NAME-campaign.csv)",
     )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help=".png, .svg or .pdf")
+    add_plot(parser)
     cases = parser.add_argument_group("cases (every combination is run; lists take commas)")
     cases.add_argument(
         "--seeds", type=whole_number, default=3, metavar="N", help="seeds 0 to N-1 (default 3)"
@@ -81,7 +81,8 @@ def _list(
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from configs.rigs import load_rig
+    from configs.output import check_outputs
+    from configs.rigs import load_rig, rig_path
 
     rig = load_rig(args.rig)
     if rig.operation is None:
@@ -105,8 +106,7 @@ def run(args: argparse.Namespace) -> int:
         args.max_top_angle_deg or rig.limits.top_angle_deg,
     )
     path, rig_id = args.csv or Path(f"{rig.name}-campaign.csv"), campaign.rig_id(rig)
-    if args.plot and args.plot.resolve() == path.resolve():
-        raise InputError(f"{path}: give --csv and --plot different names")
+    check_outputs([path, args.plot], [rig_path(args.rig), *(args.current_file or ())])
     outcomes = campaign_table.load(path, rig_id)
 
     def write_results() -> "list[Cell]":

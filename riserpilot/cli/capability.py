@@ -5,7 +5,7 @@ import dataclasses
 import json
 from pathlib import Path
 
-from riserpilot.cli.options import add_json, add_rig
+from riserpilot.cli.options import add_json, add_plot, add_rig
 
 EXAMPLE = "riserpilot capability mining --plot capability.png"
 
@@ -13,17 +13,18 @@ EXAMPLE = "riserpilot capability mining --plot capability.png"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_rig(parser)
     add_json(parser)
-    parser.add_argument("--plot", metavar="FILE", type=Path, help="polar plot: .png, .svg or .pdf")
+    add_plot(parser)
     parser.add_argument("--csv", metavar="FILE", type=Path, help="one row for each direction")
 
 
 def run(args: argparse.Namespace) -> int:
-    from configs.output import write_csv
-    from configs.rigs import load_rig
+    from configs.output import check_outputs, write_csv
+    from configs.rigs import load_rig, rig_path
     from riserpilot.capability import Limit, capability, draw, riser_drag_n
     from riserpilot.figures import save_figure
 
     rig = load_rig(args.rig)
+    check_outputs([args.csv, args.plot], [rig_path(args.rig)])
     limits = capability(rig)
     if args.plot:
         save_figure(draw(rig.name, limits), args.plot)

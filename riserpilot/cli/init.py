@@ -26,5 +26,6 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{args.file}: exists; give another name, or --force to replace it")
     write_text(args.file, TEMPLATE.read_text(encoding="utf-8"))
     print(f"Wrote {args.file}. Put in your own ship and riser, and then try:")
-    print(f"  riserpilot simulate {shlex.quote(str(args.file))}")
+    for command in ("check {} --seconds 0", "plan {} --to 20,10", "simulate {}", "demo {}"):
+        print(f"  riserpilot {command.format(shlex.quote(str(args.file)))}")
     return 0

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from pathlib import Path
 
 
 def add_rig(parser: argparse.ArgumentParser) -> None:
@@ -12,6 +13,15 @@ def add_rig(parser: argparse.ArgumentParser) -> None:
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON alone on standard output")
+
+
+def add_plot(parser: argparse.ArgumentParser) -> None:
+    def picture(text: str) -> Path:
+        if Path(text).suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+            raise argparse.ArgumentTypeError(f"end {text!r} in .png, .svg, .pdf or .jpg")
+        return Path(text)
+
+    parser.add_argument("--plot", type=picture, metavar="FILE", help="draw as PNG, SVG, PDF or JPG")
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:

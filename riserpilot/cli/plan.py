@@ -5,7 +5,7 @@ import json
 import re
 from pathlib import Path
 
-from riserpilot.cli.options import add_json, add_rig, positive_number
+from riserpilot.cli.options import add_json, add_plot, add_rig, positive_number
 
 EXAMPLE = """riserpilot plan reentry --to 24,-18 --csv move.csv --plot move.png
 riserpilot plan mining --route lanes.csv --csv lanes_top.csv"""
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="seconds that the bottom takes (default: the shortest within [limits])",
     )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write both paths here")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the plan here")
+    add_plot(parser)
     add_json(parser)
 
 
@@ -50,13 +50,14 @@ def _position(text: str) -> tuple[float, float]:
 def run(args: argparse.Namespace) -> int:
     import numpy as np
 
-    from configs.output import write_csv
-    from configs.rigs import load_rig
+    from configs.output import check_outputs, write_csv
+    from configs.rigs import load_rig, rig_path
     from configs.routes import read_route
     from rig.commands import Waypoint
     from riserpilot.planning import plan
 
     rig = load_rig(args.rig)
+    check_outputs([args.csv, args.plot], [rig_path(args.rig), args.route])
     if args.route:
         waypoints = read_route(args.route)
     else:

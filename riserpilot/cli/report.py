@@ -1,16 +1,17 @@
 """`riserpilot report`: draw a recording or a simulation as one HTML page."""
 
 import argparse
+import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from rig.errors import InputError
 from riserpilot.cli.options import add_seed
+from riserpilot.cli.simulate import simulate_with_progress
 
 if TYPE_CHECKING:
     from riserpilot.report.history import History
-    from simulator.ship import Truth
 
 EXAMPLE = "riserpilot report recordings -o today.html --csv today.csv\nriserpilot report lift"
 
@@ -31,16 +32,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from configs.output import write_csv, write_text
+    from configs.output import check_outputs, write_csv, write_text
     from controller.recorder.reader import is_recording, recording_files
     from riserpilot.report.history import read_history
     from riserpilot.report.page import page
 
     source = Path(args.file)
-    output = args.output or (None if args.csv else Path(f"{source.resolve().stem}.html"))
+    name = Path(os.path.realpath(source)).stem
+    output = args.output or (None if args.csv else Path(f"{name}.html"))
     for target in filter(None, (output, args.csv)):
-        if target.suffix == ".mcap" or target.resolve() == source.resolve():
-            raise InputError(f"{target}: would replace a recording or a rig; choose another name")
+        if target.suffix == ".mcap":
+            raise InputError(f"{target}: would replace a recording; choose another name")
+    check_outputs([output, args.csv], [source])
     if source.is_dir() or is_recording(source):
         history = read_history(recording_files(source))
     else:
@@ -55,24 +58,15 @@ def run(args: argparse.Namespace) -> int:
 
 def _simulate(name: str, seed: int) -> "History":
     from configs.rigs import load_rig
-    from controller.recorder import open_pilot
     from controller.recorder.reader import recording_files
-    from riserpilot.report.history import TRUTH, read_history
+    from riserpilot.report.history import read_history
     from riserpilot.scoring import describe
-    from riserpilot.simulation import simulate
 
     rig = load_rig(name)
     # The rig's own cap is for its disk aboard; here nothing may be rotated away.
     rig = rig.model_copy(update={"recorder": rig.recorder.model_copy(update={"max_total_mb": 1e7})})
-
-    def watch(truth: "Truth") -> None:
-        bottom_m, vessel_m = truth.bottom_m, truth.vessel_m
-        values = bottom_m.real, bottom_m.imag, vessel_m.real, vessel_m.imag
-        pilot.note(truth.t, "truth", dict(zip(TRUTH, values, strict=True)))
-
     with TemporaryDirectory() as folder:
-        with open_pilot(rig, directory=Path(folder), lossless=True) as pilot:
-            result = simulate(rig, seed, pilot=pilot, watch=watch)
+        result = simulate_with_progress(rig, seed, Path(folder))
         history = read_history(recording_files(Path(folder)))
     history.score = describe(result.score)
     if failure := result.failure():

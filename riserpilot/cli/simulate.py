@@ -11,6 +11,8 @@ from rig.errors import JobError
 from riserpilot.cli.options import add_json, add_rig, add_seed
 
 if TYPE_CHECKING:
+    from rig.model import Rig
+    from riserpilot.simulation import Run
     from simulator.ship import Truth
 
 EXAMPLE = "riserpilot simulate reentry --seed 3 --json"
@@ -24,34 +26,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
     from configs.rigs import load_rig
 
     rig = load_rig(args.rig)
+    if args.record:
+        args.record.mkdir(parents=True, exist_ok=True)
 
     from riserpilot.scoring import describe
-    from riserpilot.simulation import simulate
 
-    with ExitStack() as stack:
-        total_s = rig.operation.duration_s if rig.operation else None
-        bar = stack.enter_context(tqdm(total=total_s, unit="s", leave=False, disable=None))
-        pilot = None
-        if args.record:
-            from controller.recorder import open_pilot
-
-            pilot = stack.enter_context(open_pilot(rig, directory=args.record, lossless=True))
-
-        def watch(truth: "Truth") -> None:
-            bar.update(round(truth.t) - bar.n)
-            if pilot:
-                pilot.note(truth.t, "truth", {
-                    "bottom_north_m": truth.bottom_m.real, "bottom_east_m": truth.bottom_m.imag,
-                    "vessel_north_m": truth.vessel_m.real, "vessel_east_m": truth.vessel_m.imag,
-                })  # fmt: skip
-
-        result = simulate(rig, args.seed, pilot=pilot, watch=watch)
-
+    result = simulate_with_progress(rig, args.seed, args.record)
     if args.json:
         print(json.dumps(result.score | {"events": [each._asdict() for each in result.events]}))
     else:
@@ -62,3 +45,29 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.flush()
         raise JobError(failure)
     return 0
+
+
+def simulate_with_progress(rig: "Rig", seed: int, folder: Path | None) -> "Run":
+    """With a folder, the run is recorded there, together with the true state."""
+    from tqdm import tqdm
+
+    from riserpilot.simulation import simulate
+
+    with ExitStack() as stack:
+        total_s = rig.operation.duration_s if rig.operation else None
+        bar = stack.enter_context(tqdm(total=total_s, unit="s", leave=False, disable=None))
+        pilot = None
+        if folder:
+            from controller.recorder import open_pilot
+            from riserpilot.report.history import TRUTH
+
+            pilot = stack.enter_context(open_pilot(rig, directory=folder, lossless=True))
+
+        def watch(truth: "Truth") -> None:
+            bar.update(int(truth.t) - bar.n)
+            if pilot:
+                bottom_m, vessel_m = truth.bottom_m, truth.vessel_m
+                values = bottom_m.real, bottom_m.imag, vessel_m.real, vessel_m.imag
+                pilot.note(truth.t, "truth", dict(zip(TRUTH, values, strict=True)))
+
+        return simulate(rig, seed, pilot=pilot, watch=watch)

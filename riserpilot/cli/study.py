@@ -3,11 +3,10 @@
 import argparse
 import json
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from rig.errors import JobError
-from riserpilot.cli.options import add_json
+from riserpilot.cli.options import add_json, add_plot
 from riserpilot.study import KINDS, Report, examples
 
 EXAMPLE = """riserpilot study riser fpso-lazy-wave --plot riser.png
@@ -23,21 +22,11 @@ class _KindParser(argparse.ArgumentParser):
         names = ", ".join(sorted(path.stem for path in examples(kind).glob("*.toml")))
         self.add_argument("case", metavar="CASE", help=f"a case file, or an example: {names}")
         add_json(self)
-        self.add_argument("--plot", type=_picture, metavar="FILE", help="draw as PNG, SVG or PDF")
+        add_plot(self)
         module.add_arguments(self)
         self.epilog = "example:\n  " + module.EXAMPLE.replace("\n", "\n  ")
         self.set_defaults(study=module.run)
         return super().parse_known_args(args, namespace)
-
-
-def _picture(text: str) -> Path:
-    """Refuse a wrong name before a long study, not after it."""
-    path = Path(text)
-    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
-        raise argparse.ArgumentTypeError(f"end {text!r} in .png, .svg, .pdf or .jpg")
-    if not path.parent.is_dir():
-        raise argparse.ArgumentTypeError(f"the folder {path.parent} does not exist")
-    return path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

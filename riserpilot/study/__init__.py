@@ -10,13 +10,13 @@ It imports anything slow inside its functions, so that `--help` answers at once.
 `configs/studies/KIND/NAME.toml`. A case with no trustworthy answer raises `JobError`.
 """
 
+import argparse
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import configs
-from rig.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,16 +61,12 @@ def load_case(
     return load_document(locate(name, examples(kind)), schema, examples(kind), expand=expand)
 
 
-def check_output(kind: str, name: str | Path, output: Path | None) -> None:
-    """Refuse, before the work, a file that cannot be written or that is the case itself."""
+def check_files(args: argparse.Namespace, *outputs: Path | None, read: Path | None = None) -> None:
+    """Refuse, before the work, an output that cannot be written or that would replace an input."""
     from configs.documents import locate
+    from configs.output import check_outputs
 
-    if output is None:
-        return
-    if output.is_dir() or not output.parent.is_dir():
-        raise InputError(f"{output}: cannot be written; give a file name in a folder that exists")
-    if output.exists() and output.samefile(locate(name, examples(kind))):
-        raise InputError(f"{output}: is the case itself; give the output another name")
+    check_outputs([*outputs, args.plot], [locate(args.case, examples(args.kind)), read])
 
 
 def columns(rows: Iterable[Sequence[str]], align: str = "<") -> str:

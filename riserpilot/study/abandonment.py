@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import JobError
-from riserpilot.study import Report, columns, load_case
+from riserpilot.study import Report, check_files, columns, load_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +33,7 @@ def run(args: argparse.Namespace) -> Report:
     from studies.abandonment.case import AbandonmentCase
     from studies.abandonment.sequence import lift
 
+    check_files(args, args.route)
     result = lift(load_case("abandonment", args.case, AbandonmentCase))
     if args.route:
         _write_route(result, args.route)

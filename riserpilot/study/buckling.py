@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import InputError, JobError
-from riserpilot.study import Report, columns, load_case
+from riserpilot.study import Report, check_files, columns, load_case
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> Report:
     from studies.buckling.laying import screen
 
     case = load_case("buckling", args.case, BucklingCase)
+    check_files(args, args.watch, read=args.track)
     track_m = read_track(args.track) if args.track else None
     result, screening = analyse(case), None
     summary = _summary(result)

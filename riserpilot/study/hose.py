@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rig.errors import JobError
-from riserpilot.study import Report, check_output, columns, load_case
+from riserpilot.study import Report, check_files, columns, load_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> Report:
     from studies.hose import HoseCase, study_hose
 
     case = load_case("hose", args.case, HoseCase)
-    check_output("hose", args.case, args.output)
+    check_files(args, args.output)
     try:
         study = study_hose(case)
     except JobError as error:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from rig.errors import InputError, JobError
 from riserpilot.cli.options import add_seed
 from riserpilot.executor import add_executor, executor
-from riserpilot.study import Report, check_output, columns, load_case
+from riserpilot.study import Report, check_files, columns, load_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,8 +61,7 @@ def run(args: argparse.Namespace) -> Report:
         if getattr(args, flag) and not args.optimise:
             raise InputError(f"--{flag} goes with --optimise; add that")
     case = load_case("riser", args.case, RiserCase)
-    for output in (args.output, args.envelope):
-        check_output("riser", args.case, output)
+    check_files(args, args.output, args.envelope)
     try:
         if args.optimise:
             case = _optimise(case, args)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import InputError
-from riserpilot.study import Report, columns, load_case
+from riserpilot.study import Report, check_files, columns, load_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +31,7 @@ def run(args: argparse.Namespace) -> Report:
     from studies.seabed.case import SeabedCase
     from studies.seabed.spans import rest
 
+    check_files(args, args.csv)
     case = load_case("seabed", args.case, SeabedCase, expand=_read_profile)
     pipe = rest(case)
     worst = abs(pipe.moment_n_m).argmax()

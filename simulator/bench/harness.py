@@ -52,7 +52,7 @@ class Harness:
 
     async def open(self) -> dict[str, Any]:
         document = self._rig.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-        document["name"] = self._rig.name
+        document.pop("name", None)  # or it would name the topics of every file that extends it
         for line in self._lines:
             try:
                 await line.wire.open()

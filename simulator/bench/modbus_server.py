@@ -16,7 +16,7 @@ from pymodbus.pdu.register_message import (
 
 from drivers.modbus import Frames
 from drivers.registers import MAX_READ_REGISTERS, Block, Image, LinkMap, OutOfRangeError
-from drivers.sensor_registers import block_span
+from drivers.sensor_registers import block_span, decode_sensor_block, encode_sensor_block
 from rig.ports import Port, parse_port
 from rig.sensors import Sensor
 from simulator.bench.wires import Send
@@ -71,11 +71,11 @@ class ModbusServer:
             name: (parse_port(sensor.port).device, *block_span(sensor))
             for name, sensor in sensors.items()
         }
-        self._blocks: dict[str, Image] = {}
+        self._sensors = sensors
+        self._blocks: dict[str, tuple[float, bytes]] = {}  # when it came, and its registers
 
     def put_block(self, name: str, data: bytes) -> None:
-        _, _, address, count = self._places[name]
-        self._blocks[name] = dict(enumerate(struct.unpack(f">{count}H", data), start=address))
+        self._blocks[name] = self._ship.t, data
 
     def session(self, send: Send) -> Send:
         frames = Frames(self._port, server=True)
@@ -146,8 +146,21 @@ class ModbusServer:
                 continue
             if place == asked and name in self._ship.unplugged():
                 return ExceptionResponse(code, ExcCodes.GATEWAY_NO_RESPONSE)
-            image |= self._blocks.get(name) or dict.fromkeys(range(place[2], sum(place[2:])), 0)
+            image |= self._image(name)
         if not image or wanted[0] < min(image) or wanted[-1] > max(image):
             return ExceptionResponse(code, ExcCodes.ILLEGAL_ADDRESS)
         kind = ReadInputRegistersResponse if table == "input" else ReadHoldingRegistersResponse
         return kind(registers=[image.get(address, 0) for address in wanted])
+
+    def _image(self, name: str) -> Image:
+        """A reading's `age_s` goes on counting while it lies in the registers."""
+        sensor, (_, _, address, count) = self._sensors[name], self._places[name]
+        put_t, data = self._blocks.get(name, (self._ship.t, bytes(2 * count)))
+        values = decode_sensor_block(sensor, data)
+        if (age_s := values.get("age_s")) is not None:
+            try:
+                values["age_s"] = age_s + self._ship.t - put_t
+                data = encode_sensor_block(sensor, **values)
+            except ValueError:  # older than its register can tell
+                data = encode_sensor_block(sensor, **values | {"age_s": None})
+        return dict(enumerate(struct.unpack(f">{count}H", data), start=address))

@@ -237,7 +237,7 @@ def test_each_criterion_counts(name):
         (["--seeds", "0"], "makes 0 runs"),
         (["--current-factor", "1,20"], "10 m/s"),
         (["--current-file", "absent.csv"], "absent.csv"),
-        (["--plot", "where.txt"], "where.txt"),
+        (["--plot", "absent/where.png"], "where.png"),
         (["--csv", "absent/table.csv"], "cannot be written"),
     ],
 )

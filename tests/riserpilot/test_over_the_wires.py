@@ -91,6 +91,15 @@ def test_a_kept_demo_serves_its_console_until_a_child_dies_and_leaves_nothing(tm
     assert not any(map(is_alive, others))
 
 
+def test_a_kept_demo_that_lost_control_ends_with_status_1(tmp_path):
+    rig = rig_file(tmp_path, holding(10, {"kind": "selector_off", "at_s": 7}))
+    with command("demo", rig, "--keep", "--no-browser", cwd=tmp_path) as demo:
+        assert any(line.startswith("The console is yours") for line in demo.stdout)
+        demo.send_signal(signal.SIGINT)
+        assert demo.wait(60) == 1
+        assert "control was lost at 7 s" in demo.stderr.read()
+
+
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_an_interrupted_demo_leaves_no_process(tmp_path, number, status):
     with command("demo", "lift", "--no-browser", cwd=tmp_path, TMPDIR=str(tmp_path)) as demo:

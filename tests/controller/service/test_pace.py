@@ -5,7 +5,7 @@ import pytest
 
 from configs.rigs import load_rig
 from controller.service import Service
-from controller.service.pace import Punctuality
+from controller.service.pace import Pace, Punctuality
 from drivers.clock import Clock
 from riserpilot.bench import running_bench
 from simulator.bench import bench as bench_module
@@ -114,3 +114,11 @@ def test_the_99th_percentile_of_lateness():
     assert punctuality.summary() == pytest.approx(
         {"periods": 1001, "missed_periods": 35, "late_p99_s": 0.01, "late_max_s": 7.0}, rel=0.011
     )
+
+
+@pytest.mark.parametrize(("scale", "is_warned"), [(4, False), (10, True)])
+async def test_a_time_scale_too_fast_for_another_programs_watchdog_is_told(
+    caplog, scale, is_warned
+):
+    await Pace(holding(10, time_scale=scale), Clock(scale), None, None).join()
+    assert ("lower simulation.time_scale" in caplog.text) == is_warned

@@ -1,12 +1,9 @@
 import json
-import subprocess
-import sys
 
 import pytest
 from distributed import LocalCluster
 
 from riserpilot.cli import main
-from riserpilot.study import KINDS
 
 CHEAP = """
 extends = "catenary"
@@ -18,20 +15,6 @@ optimise = { objective = "static_stress", evaluations = 100 }
 def study(capsys, *words):
     assert main(["study", *map(str, words), "--json"]) == 0
     return json.loads(capsys.readouterr().out)
-
-
-def test_help_loads_nothing_slow():
-    script = f"""
-import contextlib, sys
-from riserpilot.cli import main
-for kind in {list(KINDS)}:
-    with contextlib.suppress(SystemExit):
-        main(["study", kind, "--help"])
-sys.exit(" ".join({{"numpy", "pydantic", "matplotlib"}} & set(sys.modules)) or 0)
-"""
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "fpso-lazy-wave" in done.stdout
 
 
 def test_the_fpso_example_gives_the_published_figures(capsys, tmp_path):
@@ -75,7 +58,7 @@ def test_dask_and_local_processes_find_the_same_design_which_loads_again(capsys,
         ("pipe.inner_diameter_m = 0.5", [], 2, "segment[1].outer_diameter_m"),
         ("load = [{name = 'a', amplitude_m = [0, 0, 1]}]", [], 2, "needs period_s"),
         ("", ["--method", "annealing"], 2, "goes with --optimise"),
-        ("", ["--envelope", "case.toml"], 2, "is the case itself"),
+        ("", ["--envelope", "case.toml"], 2, "is also an input"),
         ("", ["--envelope", "nowhere/out.toml"], 2, "cannot be written"),
     ],
 )

@@ -114,6 +114,7 @@ async def test_the_written_rig_differs_only_in_its_ports(tmp_path, example):
         paths = [parse_port(sensor.port).path for sensor in written.sensor.values()]
         assert all(map(is_pseudo_terminal, paths))
     ports = {
+        "name": True,
         "sensor": {name: {"port"} for name in rig.sensor},
         "thruster_link": {"port", "bench_port"},
     }
@@ -155,3 +156,39 @@ async def test_two_benches_do_not_share_a_folder(tmp_path):
             async with running_bench(rig_with(), tmp_path):
                 pass
         assert (tmp_path / "rig.toml").exists()
+
+
+async def test_topics_take_the_stem_of_the_file_that_the_service_is_given(tmp_path):
+    (tmp_path / "linked.toml").write_text('extends = "rig.toml"')
+    async with running_bench(rig_with(), tmp_path, wait=True):
+        assert load_rig(tmp_path / "rig.toml").name == "rig"
+        assert load_rig(tmp_path / "linked.toml").name == "linked"
+
+
+async def test_it_replaces_its_own_rig_file_but_not_a_users(tmp_path):
+    for _ in range(2):
+        async with running_bench(rig_with(), tmp_path, wait=True):
+            pass
+    (tmp_path / "rig.toml").write_text("mine")
+    with pytest.raises(InputError, match="would be written over"):
+        async with running_bench(rig_with(), tmp_path):
+            pass
+    assert (tmp_path / "rig.toml").read_text() == "mine"
+
+
+async def test_a_fix_grows_older_while_it_lies_in_the_registers(tmp_path):
+    rig = rig_with(
+        sensor={"bottom1": {"port": "modbus-tcp://127.0.0.1:5020"}},
+        simulation={"time_scale": 20, "acoustic_dropout_share": 0},
+    )
+    ages_s = {}  # by the fix's counter
+    async with running_bench(rig, tmp_path):
+        port = link_port(tmp_path)
+        async with AsyncModbusTcpClient(port.host, port=port.number, timeout=30) as client:
+            while len(ages_s) < 5:
+                block = (await client.read_input_registers(180, count=10)).registers
+                ages_s.setdefault(block[0], []).append(block[8] / 100)
+                await asyncio.sleep(0.01)
+    # Each comes about 2 s old, and lies there for 3 s.
+    for ages in list(ages_s.values())[1:-1]:
+        assert 2 <= ages[0] < ages[-1] < 5.5
