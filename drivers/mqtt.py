@@ -57,16 +57,27 @@ def _tls_context(ca_file: str | None) -> ssl.SSLContext:
 
 
 class _Client(aiomqtt.Client):
-    """Mends a race in aiomqtt 2.5, which begins to watch a socket one turn of the loop late.
+    """Mends two races in aiomqtt 2.5, which begins to watch a socket one turn of the loop late.
 
     If the broker dies in that turn, the socket's number is closed, or is another port's by then.
+    And a connection that is made after its owner was cancelled would start a task that nobody ends.
     """
 
+    _is_abandoned = False
+
     async def __aenter__(self) -> Self:
-        await super().__aenter__()
+        try:
+            await super().__aenter__()
+        except asyncio.CancelledError:
+            self._is_abandoned = True
+            raise
         # A failed write may end the session first; asyncio would then log this loss as unread.
         self._disconnected.add_done_callback(lambda lost: lost.cancelled() or lost.exception())
         return self
+
+    def _on_socket_open(self, client: Any, userdata: Any, sock: Any) -> None:
+        if not self._is_abandoned:
+            super()._on_socket_open(client, userdata, sock)
 
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         def write() -> None:

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -73,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
         bench = running_bench(rig, args.dir, seed=args.seed, ends=ends, wait=args.wait)
         async with bench as (_, logbook):
             notify("READY=1")
-            print(f"Ready for: riserpilot run {args.dir / RIG_FILE}", flush=True)
+            print(f"Ready for: riserpilot run {shlex.quote(str(args.dir / RIG_FILE))}", flush=True)
             try:
                 await asyncio.Event().wait()
             finally:

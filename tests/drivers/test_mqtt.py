@@ -1,4 +1,8 @@
+import asyncio
 import gc
+import socket
+import sys
+import threading
 
 from drivers.mqtt import Link
 from rig.remote import Mqtt
@@ -29,3 +33,28 @@ async def test_what_is_sent_as_the_broker_dies_is_dropped_cleanly(tmp_path, capl
     gc.collect()  # asyncio reports an unread exception only when it is collected
     assert heard == [("command", b"new", False)]
     assert caplog.text == ""
+
+
+def test_a_link_that_is_ended_while_it_connects_leaves_no_traceback(monkeypatch, caplog):
+    complaints = []
+    monkeypatch.setattr(sys, "unraisablehook", complaints.append)
+
+    began, ended, dial = threading.Event(), threading.Event(), socket.create_connection
+
+    def dial_late(*address, **options):
+        began.set()
+        ended.wait(60)
+        return dial(*address, **options)
+
+    async def connect(mute):
+        settings = Mqtt(broker=f"mqtt://127.0.0.1:{mute.getsockname()[1]}")
+        async with running(Link(settings, "a", None, (), print, print).run()):
+            await until(began.is_set)
+        asyncio.get_running_loop().call_later(0.05, ended.set)  # while the loop shuts down
+
+    monkeypatch.setattr(socket, "create_connection", dial_late)
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        asyncio.run(connect(mute))
+        gc.collect()
+    assert not complaints
+    assert not caplog.records

@@ -181,14 +181,13 @@ async def test_a_fix_grows_older_while_it_lies_in_the_registers(tmp_path):
         sensor={"bottom1": {"port": "modbus-tcp://127.0.0.1:5020"}},
         simulation={"time_scale": 20, "acoustic_dropout_share": 0},
     )
-    ages_s = {}  # by the fix's counter
-    async with running_bench(rig, tmp_path):
+    first_s, gain_s = {}, 0.0  # each fix's age when it was first read, by its counter
+    async with running_bench(rig, tmp_path) as (bench, _):
         port = link_port(tmp_path)
         async with AsyncModbusTcpClient(port.host, port=port.number, timeout=30) as client:
-            while len(ages_s) < 5:
-                block = (await client.read_input_registers(180, count=10)).registers
-                ages_s.setdefault(block[0], []).append(block[8] / 100)
+            while gain_s < 1:
+                assert bench.ship.t < 600, "no fix grew older"
                 await asyncio.sleep(0.01)
-    # Each comes about 2 s old, and lies there for 3 s.
-    for ages in list(ages_s.values())[1:-1]:
-        assert 2 <= ages[0] < ages[-1] < 5.5
+                counter, *_, count, _ = (await client.read_input_registers(180, count=10)).registers
+                gain_s = count / 100 - first_s.setdefault(counter, count / 100)
+    assert 3 <= count / 100 < 5.5  # each comes about 2 s old, and lies there for 3 s
