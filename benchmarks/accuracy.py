@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks import baselines
+from benchmarks.markdown import header, row
 from examples.moordyn_riser import MoorDynRiser
 from rig.model import Rig
 from riserpilot.executor import executor
@@ -104,14 +105,12 @@ def main() -> None:
     args = parser.parse_args()
     with executor(None, None) as pool:
         for group in args.groups or GROUPS:
-            print(f"\n| {group} | {' | '.join(title for title, _, _ in COLUMNS.values())} |")
-            print("|---" * (len(COLUMNS) + 1) + "|")
+            header(group, *(title for title, _, _ in COLUMNS.values()))
             cases = list(GROUPS[group]())
             jobs = [[pool.submit(run_case, c, seed) for seed in range(args.seeds)] for c in cases]
             for case, futures in zip(cases, jobs, strict=True):
                 scores = [future.result() for future in futures]
-                cells = " | ".join(_cell(scores, key) for key in COLUMNS)
-                print(f"| {case.label} | {cells} |", flush=True)
+                row(case.label, *(_cell(scores, key) for key in COLUMNS))
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from scipy.optimize import minimize
 from controller.course import Track, limited
 from controller.navigation.state import CurrentSample, Fix, VesselState
 from controller.pilot import Pilot
-from controller.riser.estimator import Estimate
+from controller.riser.epoch import Estimate
 from controller.riser.feedback import Feedback, Outlook
 from controller.riser.loop import Order, RiserLoop
 from controller.riser.modal import DRAG_SLOPE
@@ -209,6 +209,6 @@ class LinearLoop(RiserLoop):
             top = [complex(moving(min(t, moving.x[-1]), order)[-1]) for order in range(3)]
         plan = PlanPoint(rest.top_m + top[0], *top[1:], *self.point[3:])
         shift = self.feedback.advance(t, plan)
-        if self._fresh and (estimate := self.estimator.estimate):
+        if self._stepped and (estimate := self.estimator.estimate):
             self.feedback.update(estimate, self.estimator.shaking, self._resting, plan)
         return Track(t, *(a + b for a, b in zip(plan[:3], shift[1:], strict=True)))

@@ -176,7 +176,10 @@ class Pilot:
         if obstacle := self._authority.obstacle(t):
             missing[Need.CONTROL] = obstacle
         if self._top is None:
-            missing[Need.POSITION] = "they have not both come in yet"
+            absent = [kind for kind in ("gnss", "gyro") if not self.rig.sensors_of(kind)]
+            missing[Need.POSITION] = (
+                f"the rig has no {absent[0]} sensor" if absent else "they have not both come in yet"
+            )
         self._supervisor.require(mode, missing)
 
     def _step(self, t: float) -> Output:
@@ -184,7 +187,7 @@ class Pilot:
         navigator.step(t, self._known_load(t))
         vessel = navigator.vessel
         fixes, currents = navigator.take_fixes(), navigator.take_currents()
-        self._top = top = vessel and top_of(self.rig, t, vessel)
+        self._top = top = top_of(self.rig, t, vessel) if vessel else None
         if top and vessel:
             _finite(abs(top.position_m) + abs(top.velocity_m_s) + vessel.sigma_m)
             try:
@@ -258,8 +261,8 @@ class Pilot:
     def _output(self, t: float, target: Motion | None, demand: Demand | None) -> Output:
         to_ship = target is not None and self.rig.control.output == "dp_setpoint"
         return Output(
-            demand and list(demand.thrust_n),
-            demand and [status.degrees(angle) for angle in demand.azimuth_rad],
+            list(demand.thrust_n) if demand else None,
+            [status.degrees(angle) for angle in demand.azimuth_rad] if demand else None,
             list(demand.stop) if demand else [False] * len(self.rig.vessel.thruster),
             self._setpoints.for_ship(target) if target and to_ship else None,
             self._status(t, target, self._navigator.vessel),

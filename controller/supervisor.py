@@ -33,7 +33,7 @@ class Supervisor:
         self._conditions: dict[str, str] = {}
 
     def update(self, t: float, conditions: Mapping[str, str]) -> None:
-        """`conditions` holds all that is wrong now: each alert's id, and a detail such as a name."""
+        """`conditions` holds all that is wrong now: each alert's id, with a detail."""
         if conditions == self._conditions:
             return
         for name, detail in conditions.items():
@@ -74,6 +74,8 @@ class Supervisor:
 
     def allowed(self, mode: Mode) -> Mode:
         """Return the mode itself, or the safer one that the present conditions leave."""
+        if not self._conditions:
+            return mode
         ended = {ALERTS[name].ends for name in self._conditions}
         while lost := [need for need in MODES[mode].needs if need in ended]:
             mode = FALLBACKS[lost[0]]

@@ -45,6 +45,9 @@ class Watch:
             missing[Need.BOTTOM] = f"fewer than {FIXES_TO_TRUST} have come from the riser's beacon"
         if riser.vehicle_t is None or t - riser.vehicle_t > STALE_S:
             missing[Need.VEHICLE] = f"none has come in the last {STALE_S:g} s"
+        for need, target in ((Need.BOTTOM, "riser"), (Need.VEHICLE, "vehicle")):
+            if all(each.target != target for each in self._rig.sensors_of("acoustic").values()):
+                missing[need] = f'the rig has no acoustic sensor with target = "{target}"'
         return missing
 
     def look(self, t: float, guidance: Guidance, top: Track | None) -> None:

@@ -98,7 +98,7 @@ class _Search:
 
     def lasting(self, duration_s: float) -> Trial:
         """Refuse a duration that is too short, and name one that has been tried and fits."""
-        usual_s = max(min(0.45 * duration_s, 2 * self._natural_s), self._sharpest_s)
+        usual_s = max(min(0.45 * duration_s, self._natural_s), self._sharpest_s)
         usual_s = min(usual_s, 0.8 * duration_s)
         breach = "limits.vessel_speed_m_s"
         if duration_s >= self._course.duration_s(usual_s):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rig.types import Coordinate, Positive, Table
+from rig.types import Coordinate, Number, Positive, Table
 
 
 class Control(Table):
@@ -14,9 +14,9 @@ class Control(Table):
     """Control periods in a second."""
     output: Literal["thrusters", "dp_setpoint", "advisory"] = "thrusters"
     """Command the thrusters, hand the path to the ship's DP, or only tell the operator."""
-    dp_bandwidth_rad_s: Positive | None = None
+    dp_bandwidth_rad_s: Annotated[Number, Field(ge=0.005, le=2)] | None = None
     """Natural frequency of the vessel's position loop: ours, or the ship's with `dp_setpoint`."""
-    riser_gain_1_s2: Annotated[Positive, Field(le=1)] | None = None
+    riser_gain_1_s2: Annotated[Number, Field(ge=1e-5, le=1)] | None = None
     """The vessel acceleration that is worth one metre of error at the bottom."""
     move_tolerance_m: Positive | None = None
     """Tracking error to risk in a move with no duration, while the drag is not yet learnt.
@@ -32,9 +32,9 @@ class Control(Table):
 class Limits(Table):
     """What a plan may ask of the vessel."""
 
-    vessel_speed_m_s: Annotated[Positive, Field(le=10)]
+    vessel_speed_m_s: Annotated[Number, Field(ge=0.01, le=10)]
     """Speed of the riser's top over the ground."""
-    vessel_acceleration_m_s2: Annotated[Positive, Field(le=2)]
+    vessel_acceleration_m_s2: Annotated[Number, Field(ge=1e-4, le=2)]
     """Acceleration of the riser's top."""
     top_angle_deg: Annotated[Positive, Field(le=45)]
     """The riser's angle from the vertical at its top."""

@@ -79,4 +79,4 @@ class Mesh:
     def stiffness_n_m(self) -> Floats:
         bands = self.stiffness_bands_n_m()
         lower = np.diag(bands[1, :-1], -1) + np.diag(bands[2, :-2], -2)
-        return np.diag(bands[0]) + lower + lower.T
+        return np.asarray(np.diag(bands[0]) + lower + lower.T)

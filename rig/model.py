@@ -32,7 +32,7 @@ class Rig(Table):
     watch: Watch = Watch()
     keep_out: Annotated[tuple[KeepOut, ...], Field(max_length=200)] = ()
     control: Control = Control()
-    sensor: Annotated[dict[Name, Sensor], Field(max_length=64)] = {}
+    sensor: Annotated[dict[Name, Sensor], Field(max_length=64)] = Field(default={})
     thruster_link: ThrusterLink | None = None
     mqtt: Mqtt | None = None
     console: Console = Console()

@@ -17,7 +17,7 @@ class Segment(Table):
     """Length."""
     outer_diameter_m: Annotated[Positive, Field(le=10)]
     """With any buoyancy modules; sets buoyancy, drag and added mass."""
-    mass_kg_m: Positive
+    mass_kg_m: Annotated[Positive, Field(le=1e5)]
     """In air, with contents."""
     bending_stiffness_n_m2: NonNegative = 0.0
     """EI."""
@@ -30,7 +30,7 @@ class Segment(Table):
 class EndBody(Table):
     """The load, pump or stack at the bottom."""
 
-    mass_kg: NonNegative
+    mass_kg: Annotated[NonNegative, Field(le=1e8)]
     """In air."""
     volume_m3: NonNegative
     """Displaced volume."""

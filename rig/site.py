@@ -148,4 +148,5 @@ def polygon_margin_m(corners_m: Sequence[tuple[float, float]], points_m: Complex
     along = np.clip((offsets * edges.conj()).real / np.maximum(abs(edges) ** 2, 1e-12), 0, 1)
     distance = abs(offsets - along * edges).min(axis=-1)
     winding = np.angle((offsets - edges) * offsets.conj()).sum(axis=-1)
-    return np.where(abs(winding) > math.pi, distance, -distance)
+    margin_m: Floats = np.where(abs(winding) > math.pi, distance, -distance)
+    return margin_m

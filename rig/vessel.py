@@ -9,6 +9,8 @@ from pydantic import Field, field_validator, model_validator
 from rig.types import Bearing, Floats, Name, NonNegative, Number, Positive, Table
 
 Row = tuple[Number, Number, Number]
+OnBoard = Annotated[Number, Field(ge=-500, le=500)]
+Area = Annotated[NonNegative, Field(le=1e5)]
 MAX_THRUSTERS = 16  # one bit for each in a Modbus register
 _LEAST_GAP_DEG = 4  # an azimuth thruster cannot be held in a narrower gap between barred sectors
 
@@ -18,7 +20,7 @@ class Thruster(Table):
 
     name: Name
     """Shown on the console and in alerts."""
-    position_m: tuple[Number, Number]
+    position_m: tuple[OnBoard, OnBoard]
     """Forward and starboard of the vessel's origin."""
     max_thrust_n: Positive
     """Full thrust."""
@@ -26,7 +28,7 @@ class Thruster(Table):
     """First-order lag of the thrust behind its demand."""
     direction_deg: Bearing | None = None
     """Fixed thrusters: direction of positive thrust on the hull, clockwise from the bow."""
-    slew_deg_s: Positive | None = None
+    slew_deg_s: Annotated[Number, Field(ge=0.1, le=360)] | None = None
     """Azimuth thrusters: fastest turn."""
     rate_n_s: Positive | None = None
     """Fastest change of the demand. Default: full thrust in two time constants."""
@@ -86,11 +88,11 @@ class Vessel(Table):
     """At the waterline."""
     draught_m: Positive
     """Working draught."""
-    wind_area_front_m2: NonNegative
+    wind_area_front_m2: Area
     """Projected area seen from ahead."""
-    wind_area_side_m2: NonNegative
+    wind_area_side_m2: Area
     """Projected area seen from abeam."""
-    riser_position_m: tuple[Number, Number] = (0.0, 0.0)
+    riser_position_m: tuple[OnBoard, OnBoard] = (0.0, 0.0)
     """Where the riser hangs: forward and starboard of the vessel's origin."""
     mass: tuple[Row, Row, Row]
     """Surge, sway and yaw, with added mass; SI units."""
@@ -108,6 +110,8 @@ class Vessel(Table):
     def _is_positive_definite(cls, mass: tuple[Row, Row, Row]) -> tuple[Row, Row, Row]:
         if np.linalg.eigvalsh(np.add(mass, np.transpose(mass))).min() <= 0:
             raise ValueError("must be positive definite; check the signs and sizes of its terms")
+        if max(mass[0][0], mass[1][1]) > 1e10:
+            raise ValueError("is over ten million tonnes in surge or sway; give kilograms")
         return mass
 
     @field_validator("damping")

@@ -22,7 +22,7 @@ from rig.model import Rig
 from rig.recording import Recorder
 from rig.remote import Console, Mqtt
 from riserpilot.bench import RIG_FILE, Logbook, running_bench
-from riserpilot.scoring import SETTLED_M, Score
+from riserpilot.scoring import Score, miss
 
 GRACE_S = 10.0  # for a child to end before it is killed
 _PR_SET_PDEATHSIG = 1
@@ -147,7 +147,7 @@ class Demo:
             children += [service, console, broker]
             await self._show_progress(logbook, children)
             self.result = logbook.score() | {"wall_s": time.monotonic() - started_s}
-            self.failure = _miss(self.result, logbook.status)
+            self.failure = miss(self.result, logbook.status)
             on_result(self.result)
             if self._keep:
                 await asyncio.wait([c.ended for c in children], return_when="FIRST_COMPLETED")
@@ -180,10 +180,3 @@ def _distance(status: dict[str, Any]) -> str:
         return ""
     offset_m = complex(bottom["north_m"] - goal["north_m"], bottom["east_m"] - goal["east_m"])
     return f"{abs(offset_m):5.1f} m to go"
-
-
-def _miss(result: Score, status: dict[str, Any]) -> str:
-    error_m = result["final_error_m"]
-    if status["goal"] and error_m is not None and error_m > SETTLED_M:
-        return f"the bottom ended {error_m:.2f} m from its goal"
-    return ""

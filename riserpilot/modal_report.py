@@ -70,7 +70,7 @@ def _exact_case(string: HangingString, band_rad_s: Floats) -> tuple[HangingStrin
         end_drag_kg_m=end_drag_1_m * string.end_mass_kg,
     )
     alphas_1_s = slope_m_s * drag_1_m / 2, slope_m_s * end_drag_1_m / 2
-    return plain, 1 / top_over_bottom(plain, 1j * band_rad_s, *alphas_1_s)
+    return plain, 1 / top_over_bottom(plain, 1j * band_rad_s.astype(complex), *alphas_1_s)
 
 
 def _delay_form(
@@ -98,7 +98,7 @@ def describe(report: dict[str, Any]) -> str:
     lines += [
         "",
         f"Reduced model: {report['order']} modes, a static correction and no delay.",
-        f"Largest error up to {report['model_error_band_rad_s']:.2f} rad/s, as a share of the peak:",
+        f"Largest error up to {report['model_error_band_rad_s']:.2f} rad/s, over the peak gain:",
         f"  {report['model_error']:6.1%} against the exact transfer function (no bending)",
         f"  {report['model_error_with_bending']:6.1%} against the full model with bending",
         f"  {other['model_error']:6.1%} with the best delay ({other['delay_s']:.1f} s) "

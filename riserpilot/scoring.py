@@ -108,6 +108,14 @@ def score(track: Track, command_t: float | None) -> Score:
     return figures
 
 
+def miss(figures: Score, status: Mapping[str, Any]) -> str:
+    """Say by how much the bottom missed its goal; nothing if it did not."""
+    error_m = figures["final_error_m"]
+    if status["goal"] and error_m is not None and error_m > SETTLED_M:
+        return f"the bottom ended {error_m:.2f} m from its goal"
+    return ""
+
+
 def _position(point: Mapping[str, float] | None) -> complex:
     return complex(point["north_m"], point["east_m"]) if point else _NOWHERE
 

@@ -10,7 +10,7 @@ from controller.alerts import ALERTS
 from rig.errors import InputError
 from rig.model import Rig
 from riserpilot.lockstep import Helmsman, Lockstep
-from riserpilot.scoring import SETTLED_M, Score, Track, last_move_t, score
+from riserpilot.scoring import Score, Track, last_move_t, miss, score
 from simulator.riser import RiserPlant
 from simulator.ship import Truth
 
@@ -40,10 +40,7 @@ class Run:
                 return f"{event.name} at {event.t:g} s was refused: {event.text}"
             if event.kind == "mode" and event.text:
                 return f"fell back to {event.name} at {event.t:g} s: {event.text}"
-        error_m = self.score["final_error_m"]
-        if self.status["goal"] and error_m is not None and error_m > SETTLED_M:
-            return f"the bottom ended {error_m:.2f} m from its goal"
-        return None
+        return miss(self.score, self.status) or None
 
 
 def simulate(

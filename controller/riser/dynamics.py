@@ -113,7 +113,7 @@ class Dynamics:
         """Return each node's 2×2 derivative of force by flow, flattened."""
         gain = math.exp(state[DRAG]) * self.model.drag_kg_m
         flow = drag.flow_m_s.view(float).reshape(-1, 2)
-        slopes = (flow[:, :, None] * flow[:, None, :]).reshape(-1, 4)
+        slopes: Floats = (flow[:, :, None] * flow[:, None, :]).reshape(-1, 4)
         slopes *= (gain / drag.speed_m_s)[:, None]
         slopes[:, ::3] += (gain * drag.speed_m_s)[:, None]
         return slopes

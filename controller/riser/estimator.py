@@ -5,7 +5,7 @@ the steps since then are taken again.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -14,74 +14,20 @@ from controller.navigation.state import CurrentSample, Fix
 from controller.riser import beliefs
 from controller.riser.beacon import LONGEST_RUN_S, Beacon, Verdict
 from controller.riser.dynamics import DRAG, Drag, Drive, Dynamics
+from controller.riser.epoch import Epoch, Estimate, Observation, inverse
 from controller.riser.waves import Sea, Shaking
 from rig.model import Rig
 from rig.site import Water
-from rig.types import Complexes, Floats
+from rig.types import Floats
 
 HISTORY_S = 30.0
 NOISE_UPDATE_S = 5.0
 CALM_SURPRISE = 4.0  # exceeded by chance one time in fifty
 MOST_UNREST = 100.0
 FIXES_TO_TRUST = 3
+FIRST_MOVE_M = 1.5
 # A current meter's errors are not independent, so it is asked only now and then.
 CURRENT_METER_S, CURRENT_METER_M_S = 30.0, 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class Observation:
-    """Says that `rows @ state` is `value`, with this variance on each axis."""
-
-    rows: Floats
-    value: Floats
-    variance: float
-
-
-@dataclass(frozen=True, eq=False)
-class Epoch:
-    """The belief at one step, with all the evidence that belongs to that step."""
-
-    drive: Drive
-    sea: Sea  # on the way to this step
-    state: Floats
-    covariance: Floats
-    observations: tuple[Observation, ...] = ()
-
-    def observing(self, observation: Observation) -> "Epoch":
-        rows = observation.rows
-        shared = self.covariance @ rows.T
-        gain = shared @ _inverse(rows @ shared, observation.variance)
-        covariance = self.covariance - gain @ shared.T
-        state = self.state + gain @ (observation.value - rows @ self.state)
-        return Epoch(
-            self.drive,
-            self.sea,
-            beliefs.within_reason(state),
-            (covariance + covariance.T) / 2,
-            (*self.observations, observation),
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """The riser at the latest step. Arrays run from the bottom up and leave out the top."""
-
-    drive: Drive
-    sea: Sea  # on the way to this step
-    state: Floats
-    covariance: Floats
-    shape_m: Complexes
-    flow_m_s: Complexes
-    bottom_m_s: complex
-    sigma_m: float  # of the bottom, on each axis
-    top_force_n: complex  # on the vessel
-
-    def bottom_m(self, t: float) -> complex:
-        return complex(self.shape_m[0]) + self.bottom_m_s * (t - self.drive.t)
-
-    @property
-    def drag_factor(self) -> float:
-        return math.exp(self.state[DRAG])
 
 
 class RiserEstimator:
@@ -90,6 +36,7 @@ class RiserEstimator:
         "beacons",
         "fixes",
         "_jumped",
+        "_unsettled",
         "_metered_t",
         "_epochs",
         "shaking",
@@ -113,6 +60,7 @@ class RiserEstimator:
         self.beacons = {name: Beacon() for name in self._weights}
         self.fixes = 0  # accepted since the filter started
         self._jumped = ""
+        self._unsettled: Drive | None = None  # the start, until the factors are being learnt
         self._metered_t: dict[int, float] = {}
         self._epochs: list[Epoch] = []
         self.shaking = Shaking(model.mesh)
@@ -132,12 +80,18 @@ class RiserEstimator:
         current_m_s = self._dynamics.current_m_s(state)
         return Water(self._model.depth_m[::-1], current_m_s[::-1], math.exp(state[DRAG]))
 
+    def covariance(self) -> Floats:
+        """Return the state's covariance, with the factors' even while they are not being learnt."""
+        covariance = self._epochs[-1].covariance
+        return covariance if self._unsettled is None else covariance + self._doubt()
+
     def advance(self, drive: Drive, top_sigma_m: float, wave_m: complex) -> bool:
         """Call once a period. Return whether a step fell due and `estimate` is new."""
         estimate = self.estimate
         if estimate is None:
             return False
         self.shaking.advance(drive.t, wave_m, estimate.flow_m_s, estimate.drag_factor)
+        self._start_learning(drive)
         last = self._epochs[-1]
         elapsed_s = drive.t - last.drive.t
         if elapsed_s < 0.95 * self._dynamics.step_s:
@@ -169,27 +123,33 @@ class RiserEstimator:
         beacon, weights = self.beacons[fix.sensor], self._weights[fix.sensor]
         if not self._epochs:
             self._start(fix, now)
-            self.fixes = 1
             return
         index = self._index_at(fix.t)
         if index is None:
             return
         epoch = self._epochs[index]
-        noise_m2 = max(fix.sigma_m**2 + weights @ self.shaking.variance_m2, beacon.noise_m2)
+        noise_m2 = max(fix.sigma_m**2 + float(weights @ self.shaking.variance_m2), beacon.noise_m2)
         miss_m = fix.position_m - self._predict_m(epoch, weights, fix.t)
         miss = np.array([miss_m.real, miss_m.imag])
         rows = self._rows(weights, fix.t - epoch.drive.t)
-        squared_sigmas = miss @ _inverse(rows @ epoch.covariance @ rows.T, noise_m2) @ miss
+        squared_sigmas = miss @ inverse(rows @ epoch.covariance @ rows.T, noise_m2) @ miss
         verdict = beacon.judge(fix.t, miss_m, float(squared_sigmas), noise_m2)
+        observation = Observation(rows, rows @ epoch.state + miss, noise_m2)
         if verdict is Verdict.ACCEPT:
-            self._revise(index, Observation(rows, rows @ epoch.state + miss, noise_m2))
+            self._revise(index, observation)
             self.fixes += 1
             excess = max(beacon.surprise / CALM_SURPRISE, 1.0) ** 2
             self._unrest = min(max(excess, 1 + 0.9 * (self._unrest - 1)), MOST_UNREST)
         elif self.fixes < min(beacon.rejected, FIXES_TO_TRUST):  # the first fixes were the outliers
             self.forget()
         elif verdict is Verdict.JUMP and not self._is_outvoted(fix):
-            self._start(fix, now)
+            # Either the references have shifted or the model has strayed: leave room for both.
+            room = beliefs.ignorance(self._dynamics, epoch.state, self._drag(epoch))
+            shift = [2 * self._dynamics.shift, 2 * self._dynamics.shift + 1]
+            room[shift, shift] += abs(3 * miss_m) ** 2
+            self._epochs[index] = replace(epoch, covariance=epoch.covariance + room)
+            self._revise(index, observation)
+            beacon.believe(fix.t)
             self._jumped = fix.sensor
 
     def observe_current(self, sample: CurrentSample) -> None:
@@ -206,20 +166,29 @@ class RiserEstimator:
         self._revise(index, Observation(rows, value, CURRENT_METER_M_S**2))
 
     def _start(self, fix: Fix, now: Drive) -> None:
-        weights = self._weights[fix.sensor]
-        position_m = fix.position_m + now.top_m_s * (now.t - fix.t)
-        sea = self.shaking.sea
-        state, covariance = beliefs.first_belief(
-            self._dynamics, now, weights, position_m, sea.stirring_m2_s2
-        )
-        epoch = Epoch(now, sea, state, covariance)
-        rows = self._rows(weights, 0.0)
-        miss_m = position_m - self._predict_m(epoch, weights, now.t)
-        value = rows @ state + [miss_m.real, miss_m.imag]
+        weights, sea = self._weights[fix.sensor], self.shaking.sea
+        belief = beliefs.first_belief(self._dynamics, now, weights, fix, sea.stirring_m2_s2)
+        epoch = Epoch(now, sea, *belief)
+        rows = self._rows(weights, fix.t - now.t)
+        miss_m = fix.position_m - self._predict_m(epoch, weights, fix.t)
+        value = rows @ epoch.state + [miss_m.real, miss_m.imag]
         self._epochs = [epoch.observing(Observation(rows, value, fix.sigma_m**2 + 0.25))]
-        self._noise_t = None
+        self.fixes = 1
+        self._noise_t, self._unsettled = None, now
         self.beacons[fix.sensor].believe(fix.t)
         self._publish()
+
+    def _start_learning(self, now: Drive) -> None:
+        """Free the drag and mass factors once the first swing is known, or the top moves.
+
+        Before that the estimated motion is mostly noise, which would be learnt as more damping.
+        """
+        start = self._unsettled
+        if start and (
+            now.t - start.t > self._model.period_s or abs(now.top_m - start.top_m) > FIRST_MOVE_M
+        ):
+            doubt, self._unsettled = self._doubt(), None
+            self._epochs = [replace(old, covariance=old.covariance + doubt) for old in self._epochs]
 
     def _is_outvoted(self, fix: Fix) -> bool:
         """A beacon that jumps while another still agrees with the estimate is the one at fault."""
@@ -270,8 +239,8 @@ class RiserEstimator:
         # The top holds what the modes do not spend on accelerating the riser.
         squares = self._model.frequency_rad_s**2
         stretch = pairs[self._dynamics.modes] - self._model.participation * epoch.drive.top_m
-        top_force_n = (squares * self._model.participation) @ stretch
-        top_force_n += self._model.carried @ drag.force_n
+        top_force_n = complex((squares * self._model.participation) @ stretch)
+        top_force_n += complex(self._model.carried @ drag.force_n)
         top_force_n += drag.force_n[-1] * mesh.drag_kg_m[-1] / max(mesh.drag_kg_m[-2], 1e-12)
         if not math.isfinite(epoch.state.sum() + variance_m2):
             raise FloatingPointError("the riser's estimate is not a finite number")
@@ -279,13 +248,15 @@ class RiserEstimator:
             epoch.drive,
             epoch.sea,
             epoch.state,
-            epoch.covariance,
             shape_m,
             drag.flow_m_s,
             complex(self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)[0]),
             math.sqrt(variance_m2 + self.shaking.variance_m2[0]),
-            complex(top_force_n),
+            top_force_n,
         )
+
+    def _doubt(self) -> Floats:
+        return beliefs.doubt(self._dynamics, self._epochs[-1].state, self._drag(self._epochs[-1]))
 
     def _drag(self, epoch: Epoch) -> Drag:
         velocity_m_s = self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)
@@ -310,10 +281,3 @@ class RiserEstimator:
         rows = np.zeros((2, dynamics.size))
         rows[0, :DRAG:2] = rows[1, 1:DRAG:2] = row
         return rows
-
-
-def _inverse(matrix: Floats, added: float) -> Floats:
-    """Invert a 2×2 covariance with `added` on its diagonal."""
-    (a, b), (c, d) = matrix.tolist()
-    a, d = a + added, d + added
-    return np.array([[d, -b], [-c, a]]) / (a * d - b * c)

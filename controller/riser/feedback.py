@@ -13,7 +13,7 @@ from scipy.interpolate import CubicSpline
 
 from controller.course import Track, limited
 from controller.riser.dynamics import MASS, Dynamics
-from controller.riser.estimator import Estimate
+from controller.riser.epoch import Estimate
 from controller.riser.gains import Schedule, roll_off_s
 from controller.riser.waves import Shaking
 from planner.planner import Planner, PlanPoint
@@ -75,7 +75,7 @@ class Feedback:
     def update(
         self, estimate: Estimate, shaking: Shaking, planner: Planner, plan: PlanPoint
     ) -> None:
-        """Set the demand from a new estimate. `plan` and the correction are at its time."""
+        """Set the demand from a new estimate. `plan` is of the same period."""
         t, dynamics = estimate.drive.t, self._dynamics
         outlook, parameters = self._outlook, estimate.state[4 * self._model.order :]
         steps = (t - outlook.t) / dynamics.step_s if outlook else math.inf

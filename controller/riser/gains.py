@@ -29,6 +29,7 @@ LONGEST_PREVIEW_S = 138.0  # the planner's window must cover it
 FLOWS_M_S = (0.01, 0.03, 0.09, 0.27, 0.81)  # evenly spaced in their logarithm
 EFFORT_SHARES = (1, 1 / 5, 1 / 25)  # likewise
 STIFFNESS = 3.0  # the effort, in units of the swing's own ω²
+SLOWEST_SWING_S = 180.0  # a slower string creeps rather than swings, and needs no gentler a hand
 LINEAR_RANGE_M = 1.5  # an error of this size may ask for all the acceleration allowed
 CALMING = 0.1  # weight of the whole riser's speed, against the bottom's error
 
@@ -43,7 +44,7 @@ class Gains:
 
 
 def roll_off_s(model: ModalModel) -> float:
-    return model.period_s * ROLL_OFF_IN_SWINGS
+    return min(model.period_s, SLOWEST_SWING_S) * ROLL_OFF_IN_SWINGS
 
 
 def design_model(model: ModalModel, flow_m_s: float, lag_s: float) -> control.StateSpace:
@@ -101,7 +102,7 @@ class Schedule:
         vessel = vessel_response(rig)
         self._acceleration_m_s2 = rig.limits.vessel_acceleration_m_s2
         self.effort_1_s2 = rig.control.riser_gain_1_s2 or min(
-            STIFFNESS * float(model.frequency_rad_s[0]) ** 2,
+            STIFFNESS * (math.tau / min(model.period_s, SLOWEST_SWING_S)) ** 2,
             self._acceleration_m_s2 / LINEAR_RANGE_M,
             (vessel.bandwidth_rad_s / 2) ** 2,
         )

@@ -19,13 +19,15 @@ from rig.site import Water
 
 HEADROOM = 0.2  # of the vessel's limits, kept back from the plan for the feedback
 WATER_UPDATE_S = 60.0
+MOST_WAITING = 2  # fixes
 
 Order = Callable[[Planner], Planner]
 
 
 class RiserLoop:
     STATE: ClassVar[tuple[str, ...]] = (
-        "estimator", "planner", "feedback", "point", "vehicle_t", "_fresh", "_water_t",
+        "estimator", "planner", "feedback", "point", "vehicle_t", "_stepped", "_feedback_due",
+        "_waiting", "_water_t",
     )  # fmt: skip
 
     def __init__(self, rig: Rig) -> None:
@@ -47,7 +49,8 @@ class RiserLoop:
         self.planner = copy.copy(self._unused_planner)
         self.point: PlanPoint | None = None  # None while the bottom is not steered
         self.vehicle_t: float | None = None  # of the vehicle's latest accepted fix
-        self._fresh = False
+        self._stepped = self._feedback_due = False
+        self._waiting: list[Fix] = []
         self._water_t = 0.0
 
     def observe(
@@ -63,14 +66,14 @@ class RiserLoop:
         if hose and estimate and (vehicle_m := self.planner.vehicle_m(t)) is not None:
             pull_n = hose.pull_n(vehicle_m - estimate.bottom_m(t))
         drive = Drive(t, top.position_m, top.velocity_m_s, pull_n)
-        for fix in fixes:
-            if self._rig.sensor[fix.sensor].target == "riser":
-                self.estimator.observe_fix(fix, drive)
-            elif self.planner.observe_vehicle(fix.t, fix.position_m, fix.depth_m, fix.sigma_m):
-                self.vehicle_t = fix.t
+        # Step, feedback and fixes each get a period of their own, so that none runs long.
+        self._feedback_due = self._stepped
+        self._stepped = self.estimator.advance(drive, vessel.sigma_m, vessel.wave_m)
+        self._waiting = [*self._waiting, *fixes]
+        if not self._is_busy or len(self._waiting) > MOST_WAITING:
+            self._take_fixes(drive)
         for sample in currents:
             self.estimator.observe_current(sample)
-        self._fresh = self.estimator.advance(drive, vessel.sigma_m, vessel.wave_m)
 
     def trial(self, t: float, order: Order) -> tuple[Planner, complex]:
         """Return a planner that has taken the order, and how far that moved the planned top.
@@ -100,19 +103,28 @@ class RiserLoop:
         self.point, self._water_t = point, t
 
     def moved(self, t: float, planner: Planner, goal_m: complex) -> Planner:
-        """Plan the quickest move that keeps the limits and that the bottom can be trusted to track."""
-        quick, estimate = copy.copy(planner), self.estimator.estimate
-        quick.move_to(t, goal_m)
+        """Plan the quickest move that keeps the limits and that the bottom is likely to track."""
+        estimate, limits = self.estimator.estimate, self._rig.limits
         assert estimate
         move_m = goal_m - planner.sample(t).bottom_m
-        tolerance_m = self._rig.control.move_tolerance_m
-        careful_s = careful_duration_s(self.dynamics, estimate, move_m, tolerance_m)
-        if careful_s <= (quick.arrival_t or t) - t - quick.lead_s:
-            return quick
-        try:
-            planner.move_to(t, goal_m, careful_s)
-        except RefusedError:  # slower is not always gentler: the riser has resonances
-            return quick
+        careful_s = careful_duration_s(
+            self.dynamics,
+            estimate,
+            self.estimator.covariance(),
+            move_m,
+            self._rig.control.move_tolerance_m,
+        )
+        careful: Planner | None = None
+        # Trying one slow move costs far less than the search for the quickest.
+        if careful_s > self.dynamics.model.period_s + abs(move_m) / limits.vessel_speed_m_s:
+            careful = copy.copy(planner)
+            try:
+                careful.move_to(t, goal_m, careful_s)
+            except RefusedError:
+                careful = None
+        if careful and careful.peak_speed_m_s <= (1 - HEADROOM) * limits.vessel_speed_m_s:
+            return careful
+        planner.move_to(t, goal_m)
         return planner
 
     def release(self) -> None:
@@ -120,12 +132,13 @@ class RiserLoop:
 
     def steer(self, t: float) -> Track:
         """Return the target of the riser's top for this period."""
-        if t - self._water_t >= WATER_UPDATE_S and not self._fresh:
+        estimate, shaking = self.estimator.estimate, self.estimator.shaking
+        if self._feedback_due and estimate and self.point:
+            self.feedback.update(estimate, shaking, self.planner, self.point)
+        if t - self._water_t >= WATER_UPDATE_S and not self._is_busy:
             self._update_water(t)
         self.point = point = self.planner.sample(t)
         correction = self.feedback.advance(t, point)
-        if self._fresh and (estimate := self.estimator.estimate):
-            self.feedback.update(estimate, self.estimator.shaking, self.planner, point)
         # Thrust comes late, so the planned acceleration is asked for early.
         early_m_s2 = self.planner.top_acceleration_m_s2(t + min(self._lag_s, 10.0))
         return Track(
@@ -134,6 +147,19 @@ class RiserLoop:
             point.top_m_s + correction.velocity_m_s,
             early_m_s2 + correction.acceleration_m_s2,
         )
+
+    @property
+    def _is_busy(self) -> bool:
+        has_room = self.dynamics.step_s > 2.5 * self._rig.control.period_s
+        return has_room and (self._stepped or self._feedback_due)
+
+    def _take_fixes(self, drive: Drive) -> None:
+        fixes, self._waiting = self._waiting, []
+        for fix in fixes:
+            if self._rig.sensor[fix.sensor].target == "riser":
+                self.estimator.observe_fix(fix, drive)
+            elif self.planner.observe_vehicle(fix.t, fix.position_m, fix.depth_m, fix.sigma_m):
+                self.vehicle_t = fix.t
 
     def _update_water(self, t: float) -> None:
         """The feedback meets any change of the water; this keeps the plan's own limits true."""

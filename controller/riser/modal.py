@@ -98,9 +98,14 @@ class ModalModel:
         return np.asarray(np.linalg.inv(self.mesh.stiffness_n_m()[:-1, :-1]), dtype=float)
 
     @cached_property
+    def modal_flexibility_m_n(self) -> Floats:
+        """ω⁻² Φᵀ: from steady nodal forces to the modes."""
+        return self.shapes.T / self.frequency_rad_s[:, None] ** 2
+
+    @cached_property
     def residual_m_n(self) -> Floats:
         """R."""
-        return self.flexibility_m_n - (self.shapes / self.frequency_rad_s**2) @ self.shapes.T
+        return self.flexibility_m_n - self.shapes @ self.modal_flexibility_m_n
 
     @cached_property
     def sway_weights(self) -> Floats:

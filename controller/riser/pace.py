@@ -9,18 +9,21 @@ Later moves, with the drag known, go as fast as the limits allow.
 import numpy as np
 
 from controller.riser.dynamics import DRAG, Dynamics
-from controller.riser.estimator import Estimate
+from controller.riser.epoch import Estimate
 from rig.types import Floats
 
 TOLERANCE_SHARE = 0.02  # of the distance
 TOLERANCE_M = (0.3, 1.5)  # least and most
 PEAK_OVER_MEAN = 1.8  # speed, on a short move
 # Nobody wants to wait for a mean speed under a crawl, unless the error would be much larger.
-CRAWL_M_S, MUCH_LARGER = 0.1, 2.5
-SLOWEST_M_S = 0.05
+CRAWL_M_S = 0.2 * 1852 / 3600
+MUCH_LARGER = 2.5
+SLOWEST_M_S = 0.07
 
 
-def lag_sigma_m(dynamics: Dynamics, estimate: Estimate, velocity_m_s: complex) -> float:
+def lag_sigma_m(
+    dynamics: Dynamics, estimate: Estimate, covariance: Floats, velocity_m_s: complex
+) -> float:
     """Return the uncertainty of the change in the bottom's offset that a steady speed brings."""
     flexibility_m_n = dynamics.model.flexibility_m_n[:1]
 
@@ -33,11 +36,15 @@ def lag_sigma_m(dynamics: Dynamics, estimate: Estimate, velocity_m_s: complex) -
         return rows
 
     change = slopes(velocity_m_s) - slopes(0j)
-    return float(np.sqrt(np.trace(change @ estimate.covariance @ change.T)))
+    return float(np.sqrt(np.trace(change @ covariance @ change.T)))
 
 
 def careful_duration_s(
-    dynamics: Dynamics, estimate: Estimate, move_m: complex, tolerance_m: float | None
+    dynamics: Dynamics,
+    estimate: Estimate,
+    covariance: Floats,
+    move_m: complex,
+    tolerance_m: float | None,
 ) -> float:
     """Return the shortest duration whose likely tracking error is within the tolerance."""
     distance_m, swing_s = abs(move_m), dynamics.model.period_s
@@ -48,7 +55,7 @@ def careful_duration_s(
         for _ in range(9):
             duration_s = (quick_s + slow_s) / 2
             velocity_m_s = move_m / max(duration_s / PEAK_OVER_MEAN, duration_s - swing_s)
-            if lag_sigma_m(dynamics, estimate, velocity_m_s) > allowed_m:
+            if lag_sigma_m(dynamics, estimate, covariance, velocity_m_s) > allowed_m:
                 quick_s = duration_s
             else:
                 slow_s = duration_s

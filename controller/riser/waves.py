@@ -23,6 +23,7 @@ from rig.types import Complexes, Floats
 WAVE_RAD_S = 0.9  # typical
 STEP_S = 0.4  # a fifteenth of a short wave's period
 MEMORY_S = 300.0  # many wave groups: one that has passed says nothing of the next
+GUST_TRUST = 0.8  # the rest of a gust is noise in the top's estimated wave motion
 LEAST_FLOW_M_S = 0.01  # skin friction: drag never loses all its slope
 
 Nodal = TypeVar("Nodal", Floats, Complexes)
@@ -56,12 +57,13 @@ class Shaking:
 
         still, zeros = np.zeros(len(self._mass_kg), complex), np.zeros(len(self._mass_kg))
         self.sea = Sea(zeros + LEAST_FLOW_M_S**2, still)
-        self.variance_m2 = zeros  # of the position, on each axis
+        self.variance_m2: Floats = zeros  # of the position, on each axis
         self._t: float | None = None
         self._top_m, self._pushed_s, self._watched_s = 0j, 0.0, 0.0
         self._shape_m = self._velocity_m_s = self._mean_m_s = self._guess_m_s = still
         self._push_m2_s = self._mean_gust_m2_s2 = still
-        self._stirred_m2_s2, self._passed = zeros, zeros + 1  # running means
+        self._stirred_m2_s2: Floats = zeros  # a running mean
+        self._passed: Floats = zeros + 1  # likewise
 
     def advance(self, t: float, top_m: complex, flow_m_s: Complexes, drag_factor: float) -> None:
         """`top_m` is the wave motion alone."""
@@ -94,20 +96,21 @@ class Shaking:
             return self.sea
         self._watched_s = min(self._watched_s + self._pushed_s, MEMORY_S)
         share, shake_m_s = self._pushed_s / self._watched_s, self._mean_m_s
-        squared_m2_s2 = abs(flow_m_s) ** 2
+        squared_m2_s2 = np.abs(flow_m_s) ** 2
         speed_m2_s2 = squared_m2_s2 + self.sea.stirring_m2_s2
         # Shaking along the flow counts twice as much as shaking across it.
         along_m2_s2 = ((shake_m_s * flow_m_s.conj()) ** 2).real / speed_m2_s2
-        stirred_m2_s2 = DRAG_SLOPE * abs(shake_m_s) ** 2 + along_m2_s2 / 2
+        stirred_m2_s2 = DRAG_SLOPE * np.abs(shake_m_s) ** 2 + along_m2_s2 / 2
         passed = self._passing(np.sqrt(speed_m2_s2), drag_factor)
         self._stirred_m2_s2 = _blend(self._stirred_m2_s2, stirred_m2_s2, share)
         self._passed = _blend(self._passed, passed, share)
-        self.variance_m2 = _blend(self.variance_m2, abs(self._shape_m) ** 2 / 2, share)
+        self.variance_m2 = _blend(self.variance_m2, np.abs(self._shape_m) ** 2 / 2, share)
 
         stirring_m2_s2 = self._stirring_m2_s2(passed)
         usual_m2_s2 = flow_m_s * np.sqrt(squared_m2_s2 + stirring_m2_s2)
-        self.sea = Sea(stirring_m2_s2, self._push_m2_s / self._pushed_s - usual_m2_s2)
-        self._mean_gust_m2_s2 = _blend(self._mean_gust_m2_s2, self.sea.gust_m2_s2, share)
+        gust_m2_s2 = self._push_m2_s / self._pushed_s - usual_m2_s2
+        self._mean_gust_m2_s2 = _blend(self._mean_gust_m2_s2, gust_m2_s2, share)
+        self.sea = Sea(stirring_m2_s2, _blend(self._mean_gust_m2_s2, gust_m2_s2, GUST_TRUST))
         self._push_m2_s, self._pushed_s = np.zeros_like(flow_m_s), 0.0
         return self.sea
 
@@ -122,7 +125,8 @@ class Shaking:
         rate_1_s = drag_factor * self._drag_1_m * speed_m_s
         # On a light wire the motion creeps rather than travels, and so decays less.
         lost = 2 * self._cell_s * rate_1_s / np.sqrt(1 + rate_1_s / WAVE_RAD_S)
-        return np.exp(-np.minimum(lost[..., ::-1].cumsum(axis=-1)[..., ::-1], 50.0))
+        above = lost[..., ::-1].cumsum(axis=-1)[..., ::-1]
+        return np.asarray(np.exp(-np.minimum(above, 50.0)))
 
     def _stirring_m2_s2(self, passed: Floats) -> Floats:
         # Capped, because a shaking that grows damps itself.

@@ -1,6 +1,7 @@
 """`riserpilot simulate`."""
 
 import argparse
+import gc
 import json
 import sys
 from contextlib import ExitStack
@@ -53,6 +54,7 @@ def simulate_with_progress(rig: "Rig", seed: int, folder: Path | None) -> "Run":
 
     from riserpilot.simulation import simulate
 
+    gc.freeze()  # a full collection over SciPy's objects takes a tenth of a second
     with ExitStack() as stack:
         total_s = rig.operation.duration_s if rig.operation else None
         bar = stack.enter_context(tqdm(total=total_s, unit="s", leave=False, disable=None))

@@ -12,7 +12,7 @@ from riserpilot.scoring import Track, score
 from simulator.ship import Truth
 from tests.planner.strings import random_rig
 from tests.rigs import rig_with
-from tests.voyage import holding, quick_rig
+from tests.voyage import Voyage, holding, quick_rig
 
 
 @pytest.mark.parametrize(("name", "settle_s"), [("lift", 250), ("reentry", 330), ("mining", 330)])
@@ -28,8 +28,9 @@ def test_each_example_ends_on_its_goal_with_no_alert(name, settle_s, capsys):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_random_string_needs_no_tuning(seed):
-    rig = quick_rig(riser=random_rig(seed).riser.model_dump())
-    voyage = holding(rig, 120, seed).order("move_by", north_m=-15, east_m=15).wait(1)
+    rig = quick_rig(riser=random_rig(seed).riser.model_dump(), limits={"top_angle_deg": 20})
+    voyage = Voyage(rig, seed).until(120).order("hold").until(300)
+    voyage.order("move_by", north_m=-15, east_m=15).wait(1)
     voyage.wait(voyage.status["arrival_s"] + 100)
     assert voyage.mode == "hold"
     assert voyage.worst_m() < 1.5
