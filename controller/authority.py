@@ -2,7 +2,6 @@
 
 from typing import ClassVar
 
-from rig.links import ThrusterLink
 from rig.model import Rig
 
 _SLACK_S = 1e-6  # a PLC trips at exactly watchdog_s, so we must too
@@ -13,12 +12,17 @@ class Authority:
 
     def __init__(self, rig: Rig) -> None:
         self._needs_link = rig.control.output != "advisory"
-        default_s = ThrusterLink.model_fields["watchdog_s"].default
-        self._watchdog_s = rig.thruster_link.watchdog_s if rig.thruster_link else default_s
+        self._watchdog_s = rig.watchdog_s
         self.granted = False
         self._reported_t: float | None = None
         self._stepped_t: float | None = None
         self._events: dict[str, str] = {}
+
+    def restart(self, t: float) -> None:
+        """Wait for a new grant, on a clock that may have run back. A dead link stays dead."""
+        self.granted, self._stepped_t = False, None
+        if self._reported_t is not None:
+            self._reported_t = min(self._reported_t, t)
 
     def report(self, t: float, *, granted: bool, in_control: bool) -> None:
         """What happened between two steps counts, even if a later report looks well again."""

@@ -11,6 +11,7 @@ from rig.site import wrap_angle
 EASING_S = 3.0  # time constant with which a velocity is approached
 BRAKING_SHARE = 0.5  # of the acceleration limit; the rest is for easing and for corners
 CORNER_M = 0.5  # how far a corner may be cut
+AT_REST_M_S = 0.01  # any faster, and the last stop is being overrun
 TURN_UP_S = 20.0  # to reach the full rate of turn
 
 
@@ -88,14 +89,15 @@ class Course:
             leg = self.legs[self._leg]
             to_go_m = leg.end_m - self.track.position_m
             is_last = self._leg == len(self.legs) - 1
-            if abs(to_go_m) > (0.01 if is_last else CORNER_M + EASING_S * speed_m_s):
+            is_near = abs(to_go_m) <= (0.01 if is_last else CORNER_M + EASING_S * speed_m_s)
+            if not is_near or (is_last and speed_m_s > AT_REST_M_S):
                 room_m = max(abs(to_go_m) - 2 * EASING_S * speed_m_s, abs(to_go_m) / 4)
                 wanted_m_s = min(
                     leg.speed_m_s,
                     math.sqrt(leg.end_speed_m_s**2 + 2 * self._braking_m_s2 * room_m),
                     leg.end_speed_m_s + abs(to_go_m) / (4 * EASING_S),
                 )
-                return wanted_m_s * to_go_m / abs(to_go_m)
+                return wanted_m_s * to_go_m / (abs(to_go_m) or 1.0)
             self._leg += 1
         return 0j
 

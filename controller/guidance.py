@@ -11,12 +11,13 @@ from controller.modes import MODES, Mode, steers_bottom
 from controller.navigation.state import VesselState
 from controller.riser.loop import Order, RiserLoop
 from controller.thrust import Motion
+from planner.envelope import least_margin_m
 from planner.planner import Planner
 from rig.commands import Follow, Manual, Move, Route, Switch
+from rig.control import Limits
 from rig.errors import RefusedError
 from rig.model import Rig
 from rig.ports import parse_port
-from rig.site import polygon_margin_m
 from rig.types import Complexes
 
 Manoeuvre = Switch | Manual | Move | Route | Follow
@@ -166,14 +167,17 @@ class Guidance:
             stops.append((waypoint.position_m(self._rig.site), speed_m_s))
         if limits.envelope_m:
             corners_m = np.array([start.position_m, *(position_m for position_m, _ in stops)])
-            _require_inside(limits.envelope_m, corners_m)
+            _require_inside(limits, corners_m)
         return stops
 
 
-def _require_inside(envelope_m: tuple[tuple[float, float], ...], corners_m: Complexes) -> None:
+def _require_inside(limits: Limits, corners_m: Complexes) -> None:
     """A route may start outside the envelope, as long as it only gets better until it is in."""
     for number in range(1, len(corners_m)):
-        leg_m = np.linspace(corners_m[number - 1], corners_m[number], 16)
-        margin_m = polygon_margin_m(envelope_m, leg_m)
-        if margin_m[-1] < 0 or margin_m.min() < min(margin_m[0], 0):
+        from_m, to_m = corners_m[number - 1 : number + 1]
+        leg_m = np.linspace(from_m, to_m, min(math.ceil(abs(to_m - from_m)), 2000) + 2)
+        first_m, last_m, least_m = (
+            least_margin_m(limits, part_m) for part_m in (leg_m[:1], leg_m[-1:], leg_m)
+        )
+        if last_m < 0 or least_m < min(first_m, 0):
             raise RefusedError(f"waypoint {number}: the vessel would leave limits.envelope_m")

@@ -83,7 +83,7 @@ class Pilot:
         if alert not in ALERTS:
             raise InputError(f"there is no alert {alert!r}")
         if active:
-            self._reported[alert] = detail
+            self._reported[alert] = str(detail)
         else:
             self._reported.pop(alert, None)
 
@@ -109,7 +109,7 @@ class Pilot:
         self._t = t if math.isfinite(t) else max(self._t, 0.0)
         self._guidance.let_go(Mode.STANDBY)
         self._guidance.riser.restart()
-        self._authority = Authority(self.rig)
+        self._authority.restart(self._t)
         self._start_afresh()
         self._supervise(self._t)
         return self._output(self._t, None, None)
@@ -216,6 +216,7 @@ class Pilot:
             if not steers_bottom(self._guidance.mode):
                 raise
             self._restart_riser_loop(t, error)
+            self._supervise(t)  # the alarm must come with the change of mode
             return self._guidance.steer(t)
 
     def _restart_riser_loop(self, t: float, error: Exception) -> None:
@@ -238,7 +239,15 @@ class Pilot:
         )
         mode = self._supervisor.allowed(self._guidance.mode)
         if mode is not self._guidance.mode:
-            self._fall_back(t, mode)
+            try:
+                self._fall_back(t, mode)
+            except Exception as error:
+                if not steers_bottom(mode):
+                    raise
+                self._restart_riser_loop(t, error)
+                self._supervise(t)
+        if self._guidance.mode is not Mode.HOLD or self._supervisor.doubts(Need.BOTTOM):
+            self._watch.unsettle()
 
     def _fall_back(self, t: float, mode: Mode) -> None:
         command = Switch.model_validate({"type": mode.value})

@@ -45,9 +45,7 @@ class Supervisor:
             else:
                 self._alerts[name] = replace(alert, detail=detail)
         for name in self._conditions.keys() - conditions.keys():
-            alert, clears = self._alerts.get(name), ALERTS[name].clears
-            if alert is None:
-                continue
+            alert, clears = self._alerts[name], ALERTS[name].clears
             if clears is Clears.BY_ITSELF or alert.acknowledged:
                 del self._alerts[name]
             elif clears is Clears.WHEN_BOTH:
@@ -67,10 +65,16 @@ class Supervisor:
         for need in MODES[mode].needs:
             if need in missing:
                 raise RefusedError(f"{mode.label} needs {need.value}: {missing[need]}")
-            for name in self._conditions:
-                rule = ALERTS[name]
-                if not rule.event and need in (rule.blocks, rule.ends):
-                    raise RefusedError(f"{mode.label} is not ready: {self._text(name)}")
+            if name := self.doubts(need):
+                raise RefusedError(f"{mode.label} is not ready: {self._text(name)}")
+
+    def doubts(self, need: Need) -> str | None:
+        """Return a lasting condition that puts a need in doubt."""
+        for name in self._conditions:
+            rule = ALERTS[name]
+            if not rule.event and need in (rule.blocks, rule.ends):
+                return name
+        return None
 
     def allowed(self, mode: Mode) -> Mode:
         """Return the mode itself, or the safer one that the present conditions leave."""
@@ -95,7 +99,7 @@ class Supervisor:
         ]
 
     def _text(self, name: str) -> str:
-        detail = self._alerts[name].detail if name in self._alerts else ""
+        detail = self._alerts[name].detail
         return f"{ALERTS[name].text}: {detail}" if detail else ALERTS[name].text
 
 

@@ -18,9 +18,7 @@ VEHICLE_LOST_S = 30.0  # a vehicle can turn at any time
 OUTLIERS_TO_TELL = 3  # in a row; single ones are everyday
 STEADY_S = 30.0
 EVERY_S = 1.0
-RESET_SHARE = (
-    0.9  # an alert lasts until the value is this far inside its limit, so it cannot chatter
-)
+RESET_SHARE = 0.9  # of its limit; an alert lasts until then, so it cannot chatter
 
 
 class Watch:
@@ -38,6 +36,10 @@ class Watch:
         """Whether the bottom is fit to land."""
         return self._near_t is not None and t - self._near_t >= STEADY_S
 
+    def unsettle(self) -> None:
+        """The bottom must prove afresh that it is steady."""
+        self._near_t = None
+
     def missing(self, t: float, guidance: Guidance) -> dict[Need, str]:
         """Say which acoustic needs are not met, and why."""
         riser, missing = guidance.riser, {}
@@ -51,8 +53,6 @@ class Watch:
         return missing
 
     def look(self, t: float, guidance: Guidance, top: Track | None) -> None:
-        if guidance.mode is not Mode.HOLD:
-            self._near_t = None
         if self._looked_t is not None and t - self._looked_t < 0.95 * EVERY_S:
             return
         self._looked_t = t
@@ -113,7 +113,7 @@ class Watch:
         error_m = abs(bottom_m - riser.point.bottom_m)
         if not self._over("bottom_off", error_m, rig.watch.bottom_alarm_m, before):
             self._over("bottom_watch", error_m, rig.watch.bottom_warning_m, before)
-        is_seen = not self.conditions.keys() & {"bottom_stale", "bottom_lost", "bottom_outliers"}
+        is_seen = "bottom_outliers" not in self.conditions
         is_held = guidance.mode is Mode.HOLD and not guidance.arrival_s(t)
         if is_seen and is_held and error_m + estimate.sigma_m < rig.watch.landing_m:
             self._near_t = t if near_t is None else near_t

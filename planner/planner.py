@@ -26,6 +26,7 @@ from rig.site import Water
 from rig.types import Complexes, Floats
 
 OUTLINE_POINTS = 200
+STOPPED_SHORT = "stopped short"  # in a hindrance: the goal has been given up
 _FOLLOW_EVERY_S = 6.0
 _HOSE_EVERY_S = 20.0
 _ROOM_ON_A_ROUTE = 0.2
@@ -240,7 +241,7 @@ class Planner:
             self.hindrance = f"slowed, to keep {trial.breach}"
         except RefusedError:
             self._accept(t, rest)
-            self.hindrance = f"stopped short, to keep {trial.breach}"
+            self.hindrance = f"{STOPPED_SHORT}, to keep {trial.breach}"
 
     def _advance(self, t: float) -> None:
         if t / self._step_s < self._renew_step:

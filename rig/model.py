@@ -40,6 +40,14 @@ class Rig(Table):
     operation: Operation | None = None
     simulation: Simulation = Simulation()
 
+    @property
+    def watchdog_s(self) -> float:
+        """The link's own; without one, the usual time or two control periods if that is longer."""
+        if self.thruster_link:
+            return self.thruster_link.watchdog_s
+        usual_s: float = ThrusterLink.model_fields["watchdog_s"].default
+        return max(usual_s, 2 * self.control.period_s)
+
     def string(self) -> HangingString:
         """Return the riser as stated, which is all that the controller knows of it."""
         return HangingString.of(self.riser, self.site.water_density_kg_m3)

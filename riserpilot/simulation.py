@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from controller.alerts import ALERTS
+from planner.planner import STOPPED_SHORT
 from rig.errors import InputError
 from rig.model import Rig
 from riserpilot.lockstep import Helmsman, Lockstep
@@ -40,6 +41,8 @@ class Run:
                 return f"{event.name} at {event.t:g} s was refused: {event.text}"
             if event.kind == "mode" and event.text:
                 return f"fell back to {event.name} at {event.t:g} s: {event.text}"
+            if event.name == "plan_changed" and STOPPED_SHORT in event.text:
+                return f"the goal was given up at {event.t:g} s: {event.text}"
         return miss(self.score, self.status) or None
 
 

@@ -14,7 +14,6 @@ from simulator.riser import FiniteDifferenceRiser, RiserPlant
 from simulator.ship_dp import Setpoint, ShipDp
 from simulator.world import World
 
-DEFAULT_WATCHDOG_S = 1.0
 _SLACK_S = 1e-6  # times that were added up in another order must still count as equal
 
 
@@ -60,7 +59,7 @@ class Ship:
         self.rig, self.t = rig, 0.0
         self.world = world = World(rig, seed, riser or FiniteDifferenceRiser.of(rig))
         self._length_m = rig.riser.length_m
-        self._plc = Plc(rig.thruster_link.watchdog_s if rig.thruster_link else DEFAULT_WATCHDOG_S)
+        self._plc = Plc(rig.watchdog_s)
         self._dp = ShipDp(rig, world.hull, world.drives, seed, world.step_s)
         (a, b, c), (x, y, z) = world.wave_and_riser_load(), world.hull.water_load()
         self._dp.start(world.wind_load(), (a + x, b + y, c + z))

@@ -50,7 +50,8 @@ class Beacon:
         if squared_sigmas <= GATE:
             sigmas = miss_m / max(abs(miss_m), 1e-12) * squared_sigmas**0.5
             self.drift += (sigmas - self.drift) / DRIFT_MEMORY
-            self.accepted_t, self.rejected, self._run_fixes = t, 0, 0
+            self.accepted_t = t if self.accepted_t is None else max(self.accepted_t, t)
+            self.rejected = self._run_fixes = 0
             return Verdict.ACCEPT
         self.rejected += 1
         agrees = abs(change_m) < abs(miss_m) / 2 and self._run_fixes > 0

@@ -75,7 +75,7 @@ class Feedback:
     def update(
         self, estimate: Estimate, shaking: Shaking, planner: Planner, plan: PlanPoint
     ) -> None:
-        """Set the demand from a new estimate. `plan` is of the same period."""
+        """Set the demand from a new estimate. `plan` is of that estimate's period."""
         t, dynamics = estimate.drive.t, self._dynamics
         outlook, parameters = self._outlook, estimate.state[4 * self._model.order :]
         steps = (t - outlook.t) / dynamics.step_s if outlook else math.inf

@@ -1,5 +1,6 @@
 """Joins estimator, planner and feedback into a target for the riser's top."""
 
+import cmath
 import copy
 from collections.abc import Callable, Iterable
 from typing import ClassVar
@@ -7,7 +8,7 @@ from typing import ClassVar
 from controller.course import Track
 from controller.navigation.state import CurrentSample, Fix, VesselState
 from controller.riser.dynamics import Drive, Dynamics
-from controller.riser.estimator import RiserEstimator
+from controller.riser.estimator import FIXES_TO_TRUST, RiserEstimator
 from controller.riser.feedback import Feedback
 from controller.riser.modal import ModalModel
 from controller.riser.pace import careful_duration_s
@@ -93,14 +94,14 @@ class RiserLoop:
 
     def carry_out(self, t: float, order: Order, target: Track) -> None:
         """`target` is the vessel's present one, which the new plan takes up without a bump."""
-        self.planner, shift_m = self.trial(t, order)
-        point = self.planner.sample(t)
+        planner, shift_m = self.trial(t, order)
+        point = planner.sample(t)
         if self.point is None:
             now = target.advanced(t, target.acceleration_m_s2)
             self.feedback.start(now._replace(position_m=now.position_m - point.top_m))
         else:
             self.feedback.replanned(shift_m)
-        self.point, self._water_t = point, t
+        self.planner, self.point, self._water_t = planner, point, t
 
     def moved(self, t: float, planner: Planner, goal_m: complex) -> Planner:
         """Plan the quickest move that keeps the limits and that the bottom is likely to track."""
@@ -133,6 +134,8 @@ class RiserLoop:
     def steer(self, t: float) -> Track:
         """Return the target of the riser's top for this period."""
         estimate, shaking = self.estimator.estimate, self.estimator.shaking
+        if self.estimator.fixes < FIXES_TO_TRUST:
+            raise RuntimeError("the estimate did not outlast a pause of the control loop")
         if self._feedback_due and estimate and self.point:
             self.feedback.update(estimate, shaking, self.planner, self.point)
         if t - self._water_t >= WATER_UPDATE_S and not self._is_busy:
@@ -141,12 +144,15 @@ class RiserLoop:
         correction = self.feedback.advance(t, point)
         # Thrust comes late, so the planned acceleration is asked for early.
         early_m_s2 = self.planner.top_acceleration_m_s2(t + min(self._lag_s, 10.0))
-        return Track(
+        target = Track(
             t,
             point.top_m + correction.position_m,
             point.top_m_s + correction.velocity_m_s,
             early_m_s2 + correction.acceleration_m_s2,
         )
+        if not cmath.isfinite(sum(target)):
+            raise FloatingPointError("the riser's target is not a finite number")
+        return target
 
     @property
     def _is_busy(self) -> bool:
@@ -159,13 +165,11 @@ class RiserLoop:
             if self._rig.sensor[fix.sensor].target == "riser":
                 self.estimator.observe_fix(fix, drive)
             elif self.planner.observe_vehicle(fix.t, fix.position_m, fix.depth_m, fix.sigma_m):
-                self.vehicle_t = fix.t
+                self.vehicle_t = fix.t if self.vehicle_t is None else max(self.vehicle_t, fix.t)
 
     def _update_water(self, t: float) -> None:
         """The feedback meets any change of the water; this keeps the plan's own limits true."""
         self._water_t = t
-        if self.estimator.estimate is None:
-            return
         if self._is_at_rest(t):
             self.planner, shift_m = self.trial(t, lambda planner: planner)
             self.feedback.replanned(shift_m)

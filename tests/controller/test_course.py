@@ -51,3 +51,9 @@ def test_a_turn_goes_the_short_way_through_north_without_overshoot():
     assert math.degrees(turn.heading_rad) == pytest.approx(330, abs=0.01)
     assert min(rates) == pytest.approx(-0.3, abs=1e-3)
     assert max(rates) < 1e-6
+
+
+def test_a_last_stop_that_is_overrun_is_returned_to():
+    course = Course(LIMITS)
+    course.start(Track(0.0, 0j, 0.6 + 0j), [(0.12 + 0j, 0.5)])  # one step lands right on it
+    assert run(course, 300)[-1, 1] == pytest.approx(0.12, abs=0.02)

@@ -5,6 +5,8 @@ import math
 
 import pytest
 
+from controller.modes import Mode
+from planner.planner import Planner
 from tests.controller.fault_cases import FALL_BACK, RIDE_THROUGH, START_S, suffer
 from tests.voyage import Voyage, holding, place, quick_rig
 
@@ -90,6 +92,52 @@ def test_a_fault_in_the_risers_loop_holds_the_vessel_and_starts_the_loop_afresh(
     if part == "feedback":
         riser.feedback._roll_off_s = roll_off_s
     assert voyage.wait(20).order("hold").wait(20).worst_m() < 1
+
+
+def test_a_target_that_is_no_number_holds_the_vessel_and_says_why_in_the_same_period(voyage):
+    feedback = voyage.pilot._guidance.riser.feedback
+    feedback.correction = feedback.correction._replace(position_m=complex(math.nan))
+    assert (voyage.wait(0.4).mode, voyage.alerts) == ("hold_vessel", {"riser_loop_fault": "active"})
+    assert "finite" in voyage.diary.events[-1].text
+
+
+def test_a_fallback_that_cannot_be_planned_holds_the_vessel(voyage, monkeypatch):
+    voyage.pilot._guidance.mode = Mode.FOLLOW
+    monkeypatch.setattr(Planner, "stop", explode)
+    voyage.pilot.report_condition(voyage.t, "vehicle_lost", active=True)
+    assert voyage.wait(0.4).mode == "hold_vessel"
+    assert voyage.alerts.keys() == {"riser_loop_fault", "vehicle_lost"}
+
+
+def test_a_command_whose_plan_fails_at_the_last_leaves_the_old_plan(voyage, monkeypatch):
+    goal = voyage.status["goal"]
+    with monkeypatch.context() as patch:
+        patch.setattr(Planner, "sample", explode)
+        patch.setattr(Planner, "rest_t", math.inf)
+        assert "planted" in voyage.ask("move_to", north_m=9, east_m=0, duration_s=300).reason
+    assert (voyage.wait(0.4).mode, voyage.status["goal"]) == ("hold", goal)
+
+
+def test_the_bottom_is_not_steered_on_an_estimate_that_was_given_up(voyage):
+    voyage.pilot._guidance.riser.estimator.forget()
+    assert (voyage.wait(0.4).mode, voyage.alerts) == ("hold_vessel", {"riser_loop_fault": "active"})
+
+
+def test_a_dead_link_is_still_dead_after_a_fault_in_the_core(voyage):
+    pilot, t = voyage.pilot, voyage.t
+    for step in range(1, 10):
+        if step == 6:
+            pilot._navigator.step = explode
+        states = {
+            alert["id"]: alert["state"] for alert in pilot.step(t + 0.4 * step).status["alerts"]
+        }
+    assert (states["thruster_link_lost"], states["core_fault"]) == ("active", "active")
+
+
+def test_an_adapters_detail_need_not_be_text(voyage):
+    voyage.pilot.report_condition(voyage.t, "recorder_failed", active=True, detail=OSError("full"))
+    assert voyage.wait(0.4).mode == "hold"
+    assert voyage.status["alerts"][0]["text"].endswith(": full")
 
 
 @pytest.mark.parametrize("part", ["_navigator.step", "_navigator.receive", "_thrust.track"])

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+from rig.model import Rig
 from riserpilot import InputError, Pilot, load_rig
 from tests.voyage import Voyage, holding, place, quick_rig
 
@@ -59,6 +60,7 @@ def test_the_bottom_is_not_held_before_its_fixes_agree():
         ({"type": "acknowledge", "alert": "nothing"}, "no alert"),
         ({"type": "dive"}, "dive"),
         ({}, "type"),
+        ({"type": ["hold"]}, "type"),
         (None, ""),
     ],
 )
@@ -182,3 +184,24 @@ def test_the_control_core_does_not_depend_on_the_simulated_world():
     voyages[1].pilot = voyages[1].loop.pilot = Pilot(rig.model_copy(update={"simulation": None}))
     demands = [v.until(20).order("move_by", north_m=5, east_m=0).until(30).out for v in voyages]
     assert demands[0] == demands[1]
+
+
+def test_the_slowest_rate_holds_without_a_thruster_link_in_the_rig():
+    rig = quick_rig().model_dump(exclude_unset=True) | {"control": {"rate_hz": 1.0}}
+    del rig["thruster_link"]
+    voyage = Voyage(Rig.model_validate(rig)).until(12).order("hold_vessel").wait(5)
+    assert (voyage.mode, voyage.alerts, voyage.ship.remote) == ("hold_vessel", {}, True)
+
+
+def test_a_vessel_route_may_not_cross_a_narrow_notch_in_the_envelope():
+    notch_m = [[103, 50], [103, -5], [108, -5], [108, 50]]
+    envelope_m = [[-50, -50], [-50, 50], *notch_m, [400, 50], [400, -50]]
+    voyage = Voyage(quick_rig(limits={"envelope_m": envelope_m})).until(8)
+
+    def ask(*corners_m):
+        waypoints = [{"north_m": north_m, "east_m": east_m} for north_m, east_m in corners_m]
+        return voyage.ask("route", waypoints=waypoints, point="vessel")
+
+    assert "limits.envelope_m" in ask((300, 0)).reason
+    assert "waypoint 2" in ask((0, 10), (0, 60)).reason
+    assert ask((0, -20), (300, -20)).accepted
