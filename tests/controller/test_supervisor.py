@@ -90,3 +90,10 @@ def test_a_mode_is_refused_for_what_it_needs_and_for_nothing_else():
         supervisor.require(Mode.MOVE, {})
     with pytest.raises(RefusedError, match="hold_vessel needs control: switched off"):
         supervisor.require(Mode.HOLD_VESSEL, {Need.CONTROL: "switched off"})
+
+
+def test_an_event_ends_a_mode_but_does_not_bar_the_operators_next_command():
+    supervisor = Supervisor()
+    supervisor.update(0.0, {"control_stalled": ""})
+    assert supervisor.allowed(Mode.HOLD) is Mode.STANDBY
+    assert supervisor.doubts(Need.CONTROL) is None

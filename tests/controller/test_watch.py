@@ -1,4 +1,4 @@
-"""What is watched in a hold: fitness to land, keep-out zones, the hose and the plan."""
+"""What is watched: fitness to land, keep-out zones, the hose and the plan."""
 
 import copy
 
@@ -80,3 +80,17 @@ def test_a_changed_plan_is_told_and_one_that_stops_short_fails_the_run(voyage, c
     assert hindrance in voyage.status["alerts"][0]["text"]
     run = Run({"final_error_m": 0.1}, None, voyage.diary.events, voyage.status)
     assert (hindrance in (run.failure() or "")) is fails
+
+
+def test_an_alarm_lasts_until_the_value_is_well_inside_its_limit(beside_a_miner):
+    voyage = copy.deepcopy(beside_a_miner)
+    for span_m, state in ((145, "active"), (135, "active"), (120, "rectified")):
+        vehicle_m = place(voyage.status["bottom"]) + span_m * 1j
+        voyage.pilot._guidance.riser.planner.vehicle_m = lambda t, at_m=vehicle_m: at_m
+        assert voyage.wait(1.6).alerts["hose_reach"] == state
+
+
+def test_a_move_can_be_stopped_when_no_new_one_could_be_started(voyage):
+    voyage.order("move_by", north_m=20, east_m=0).until(110)
+    assert "No position reference" in voyage.ask("move_by", north_m=1, east_m=0).reason
+    assert voyage.order("stop").wait(0.4).mode == "hold"

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from controller.navigation.state import CurrentSample
+from controller.navigation.state import CurrentSample, Fix
+from controller.riser.dynamics import Drive
 from rig.site import Water
 from tests.controller.riser.bench import Watching
 from tests.planner.strings import random_rig
@@ -86,3 +87,34 @@ def test_a_measured_profile_is_the_prior_and_a_current_meter_corrects_it():
     for t in range(40, 400, 10):
         blind.until(t).estimator.observe_current(CurrentSample("adcp", t, 20.0, 0.488 + 0.294j))
     assert miss_m_s(blind) < before_m_s / 3
+
+
+def test_a_meter_that_confirms_the_prior_changes_nothing():
+    profile = [{"depth_m": 0.0, "north_m_s": 0.2, "east_m_s": -0.1}]
+    watching = Watching(rig_with(current=profile, simulation={"current": profile})).until(30)
+    for t in range(40, 400, 10):
+        watching.until(t).estimator.observe_current(CurrentSample("adcp", t, 20.0, 0.2 - 0.1j))
+    after_m_s = watching.estimator.water().at(np.array([20.0]))[0]
+    assert after_m_s == pytest.approx(0.2 - 0.1j, abs=0.02)
+
+
+def test_between_two_steps_the_bottom_goes_on_at_its_speed():
+    watching = Watching(rig_with(), move_m=40j).until(170)
+    estimator = watching.estimator
+    estimate = estimator.estimate
+    travel_m = estimate.bottom_m(170.45) - estimate.bottom_m(170)
+    assert travel_m.imag > 0.1
+    # A fix of where the bottom has got to by then is no news.
+    fix = Fix("bottom1", 170.45, estimate.bottom_m(170.45), None, 0.1)
+    estimator.observe_fix(fix, watching.drive(170.45))
+    assert estimator._epochs[-1].state == pytest.approx(estimate.state)
+
+
+def test_a_pull_on_the_bottom_draws_it_along():
+    watching = Watching(rig_with(simulation={"current": []})).until(30)
+    estimator = watching.estimator
+    start_m = estimator.estimate.bottom_m(30)
+    for t in range(31, 88):  # half a swing, which ends at nearly twice the static offset
+        estimator.advance(Drive(t, 0j, 0j, 200j), 0.02, 0j)
+    static_m = 200 * 2000 / watching.rig.string().joint_tensions_n.mean()
+    assert estimator.estimate.bottom_m(87) - start_m == pytest.approx(2j * static_m, rel=0.25)

@@ -156,3 +156,12 @@ def test_what_can_be_carried_agrees_with_a_linear_programme():
             best = linprog([0] * 6 + [-1], A_eq=np.c_[columns, -load], b_eq=[0] * 3, bounds=bounds)
             assert steady.carries(tuple(0.99 * best.x[-1] * load), usable)
             assert not steady.carries(tuple(1.01 * best.x[-1] * load), usable)
+
+
+def test_the_power_cap_holds_when_it_is_approached_too_slowly_for_a_rate_limit_to_bind():
+    control, power_w = ThrustControl(rig := vessel_rig(SUPPLY, **CAPPED)), []
+    most_n = np.array([thruster.max_thrust_n for thruster in rig.vessel.thruster])
+    for step in range(200):
+        demand = control.steer(0.2 * step, step / 200, step / 200, 0)
+        power_w.append((1e6 * abs(demand.thrust_n / most_n) ** 1.5).sum())
+    assert max(power_w) == pytest.approx(1.5e6, rel=1e-9)
