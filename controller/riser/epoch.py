@@ -70,4 +70,5 @@ def inverse(matrix: Floats, added: float) -> Floats:
     """Invert a 2×2 covariance with `added` on its diagonal."""
     (a, b), (c, d) = matrix.tolist()
     a, d = a + added, d + added
-    return np.array([[d, -b], [-c, a]]) / float(a * d - b * c)
+    inverted: Floats = np.divide([[d, -b], [-c, a]], a * d - b * c)
+    return inverted

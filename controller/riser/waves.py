@@ -61,7 +61,8 @@ class Shaking:
         self._t: float | None = None
         self._top_m, self._pushed_s, self._watched_s = 0j, 0.0, 0.0
         self._shape_m = self._velocity_m_s = self._mean_m_s = self._guess_m_s = still
-        self._push_m2_s = self._mean_gust_m2_s2 = still
+        self._push_m2_s: Complexes = still
+        self._mean_gust_m2_s2: Complexes = still
         self._stirred_m2_s2: Floats = zeros  # a running mean
         self._passed: Floats = zeros + 1  # likewise
 
