@@ -57,7 +57,8 @@ def first_belief(
     drag = dynamics.drag(state, velocity_m_s, stirring_m2_s2)
     expected_m = flexibility_m_n @ drag.force_n
     trust = likely_m**2 / (likely_m**2 + fix.sigma_m**2 + SWING_M**2)
-    offset_m = expected_m + trust * (offset_m - expected_m)
+    unexplained_m = (1 - trust) * (offset_m - expected_m)
+    offset_m -= unexplained_m
     unseen_m_s = min(math.sqrt(fix.sigma_m / per_flow_s2_m), LIKELY_CURRENT_M_S) * NOISE_SHARE
     unseen_m_s = max(unseen_m_s, (1 - trust) * LIKELY_CURRENT_M_S / 2)
 
@@ -76,11 +77,13 @@ def first_belief(
         + model.modal_flexibility_m_n @ drag.force_n
         + model.modal_flexibility_m_n[:, 0] * drive.end_force_n
     )
-    return state, ignorance(dynamics, state, drag, unseen_m_s)
+    return state, ignorance(dynamics, state, drag, abs(unexplained_m), unseen_m_s)
 
 
-def ignorance(dynamics: Dynamics, state: Floats, drag: Drag, unseen_m_s: float = 0.0) -> Floats:
-    """Return the covariance of an unknown swing, and of the current around its estimate."""
+def ignorance(
+    dynamics: Dynamics, state: Floats, drag: Drag, shift_m: float, unseen_m_s: float = 0.0
+) -> Floats:
+    """Return the covariance of an unknown swing and shift, and of the estimated current."""
     model, n2 = dynamics.model, 2 * dynamics.model.order
     prior_m_s = dynamics.prior_current_m_s
     current_m_s = (
@@ -89,7 +92,8 @@ def ignorance(dynamics: Dynamics, state: Floats, drag: Drag, unseen_m_s: float =
         + PRIOR_SHARE * model.sway_weights @ abs(prior_m_s)
     )
     swing = SWING_M / abs(model.shapes).max(axis=0) / np.arange(1, model.order + 1) ** 2
-    sigmas = np.r_[swing, swing * model.frequency_rad_s, [current_m_s] * CURRENT_SHAPES, SHIFT_M, 0]
+    shift_m = math.hypot(shift_m, SHIFT_M)
+    sigmas = np.r_[swing, swing * model.frequency_rad_s, [current_m_s] * CURRENT_SHAPES, shift_m, 0]
     root: Floats = np.diag(np.repeat(sigmas, 2))
     # A different current would have brought the riser to rest somewhere else.
     root[:n2, dynamics.current_pairs] = current_m_s * dynamics.by_current(

@@ -144,9 +144,9 @@ class RiserEstimator:
             self.forget()
         elif verdict is Verdict.JUMP and not self._is_outvoted(fix):
             # Either the references have shifted or the model has strayed: leave room for both.
-            room = beliefs.ignorance(self._dynamics, epoch.state, self._drag(epoch))
-            shift = [2 * self._dynamics.shift, 2 * self._dynamics.shift + 1]
-            room[shift, shift] += abs(3 * miss_m) ** 2
+            room = beliefs.ignorance(
+                self._dynamics, epoch.state, self._drag(epoch), 3 * abs(miss_m)
+            )
             self._epochs[index] = replace(epoch, covariance=epoch.covariance + room)
             self._revise(index, observation)
             beacon.believe(fix.t)

@@ -251,6 +251,7 @@ def test_a_viewer_logs_in_over_tls_and_only_watches(browser, ship):
     write_users(ship.folder / "users.toml", {HOSTILE: make_user("viewer", "long enough")})
     files = {"cert_file": str(ship.broker.certificate), "key_file": str(ship.broker.key)}
     document = {"extends": "bench/rig.toml", "mqtt": ship.broker.settings(tls=True)}
+    document["name"] = "rig"  # the service's topics
     document["console"] = files | {"users_file": "users.toml"}
     write_toml(ship.folder / "secure.toml", document)
     console, url = ship.start_console("secure.toml")

@@ -55,7 +55,7 @@ WIRINGS = {
 async def test_the_bottom_is_moved(tmp_path, wiring):
     wire = {"length_m": 300, "outer_diameter_m": 0.03, "mass_kg_m": 3.0}
     segment = rig_with().riser.segment[0].model_dump(exclude_unset=True) | wire
-    move = {"at_s": 20, "type": "move_by", "north_m": 3, "east_m": -4}
+    move = {"at_s": 45, "type": "move_by", "north_m": 3, "east_m": -4}
     slow_loop = {"control": {"rate_hz": 2}, "thruster_link": {"watchdog_s": 3}}
     changes = merge(WIRINGS[wiring], slow_loop)
     rig = holding(150, commands=[move], riser={"segment": [segment]}, **changes)
@@ -63,7 +63,7 @@ async def test_the_bottom_is_moved(tmp_path, wiring):
 
     assert (pilot.failure, pilot.alerts()) == ("", set())
     rows = track(tmp_path)
-    moved_m = [rows[150][key] - rows[20][key] for key in ("bottom_north_m", "bottom_east_m")]
+    moved_m = [rows[150][key] - rows[45][key] for key in ("bottom_north_m", "bottom_east_m")]
     assert moved_m == pytest.approx([3, -4], abs=0.7)
     assert {sensor["state"] for sensor in pilot.statuses[-1]["sensors"].values()} == {"ok"}
 
