@@ -10,7 +10,7 @@ demo: .venv/runtime
 
 # Three workers on two cores, because the tests on real wires spend their time waiting.
 test: .venv/development
-	$(BIN)/pytest -n 3 --dist loadgroup $(PYTEST_FLAGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(PYTEST_FLAGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

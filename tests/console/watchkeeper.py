@@ -1,7 +1,8 @@
 """A person at one tab of the console, in Debian's Chromium."""
 
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+from playwright.sync_api import TimeoutError as PageTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from tests.mosquitto import need
@@ -63,9 +64,14 @@ class Watchkeeper:
 
     def move_by(self, north_m, east_m):
         self.page.select_option("[name=origin]", "goal")
-        self.propose("Move", north_m=north_m, east_m=east_m)
-        self.page.click("#confirm")
-        self.sees("#mode", "Move")
+
+        def plan_and_confirm():
+            if self.page.inner_text("#mode") != "MOVE":
+                self.propose("Move", north_m=north_m, east_m=east_m)
+                with suppress(PageTimeout):  # a plan lapses if the data falters meanwhile
+                    self.page.click("#confirm", timeout=10_000)
+
+        self.insist(plan_and_confirm, "#mode", "Move")
 
     def alert(self, key):
         return self.page.locator(f'#alerts [data-key="{key}"]')
