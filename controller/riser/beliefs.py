@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from controller.navigation.state import Fix
-from controller.riser.dynamics import CURRENT_SHAPES, DRAG, MASS, Drag, Drive, Dynamics
+from controller.riser.dynamics import CURRENT_SHAPES, DRAG, Drag, Drive, Dynamics
 from rig.types import Floats
 
 # Standard deviations at the start.
 SWING_M = 2.0  # of the first mode at the bottom; higher modes get less
 DRAG_SPREAD = 0.2
-MASS_SPREAD = 0.04
 SHIFT_M = 0.1
 CURRENT_M_S = 0.015
 LIKELY_CURRENT_M_S = 0.4
@@ -93,8 +92,8 @@ def ignorance(
     )
     swing = SWING_M / abs(model.shapes).max(axis=0) / np.arange(1, model.order + 1) ** 2
     shift_m = math.hypot(shift_m, SHIFT_M)
-    sigmas = np.r_[swing, swing * model.frequency_rad_s, [current_m_s] * CURRENT_SHAPES, shift_m, 0]
-    root: Floats = np.diag(np.repeat(sigmas, 2))
+    sigmas = np.r_[swing, swing * model.frequency_rad_s, [current_m_s] * CURRENT_SHAPES, shift_m]
+    root: Floats = np.diag(np.append(np.repeat(sigmas, 2), 0.0))
     # A different current would have brought the riser to rest somewhere else.
     root[:n2, dynamics.current_pairs] = current_m_s * dynamics.by_current(
         state, drag, model.modal_flexibility_m_n
@@ -103,7 +102,7 @@ def ignorance(
 
 
 def doubt(dynamics: Dynamics, state: Floats, drag: Drag) -> Floats:
-    """Return the covariance that unknown drag and mass factors add to a riser at rest.
+    """Return the covariance that an unknown drag factor adds to a riser at rest.
 
     More drag in a weaker current holds the riser in the same shape, so only motion can tell.
     """
@@ -115,11 +114,10 @@ def doubt(dynamics: Dynamics, state: Floats, drag: Drag) -> Floats:
     ]
     slope = dynamics.by_current(state, drag, by_force)
     left_m = (by_force @ drag.force_n).view(float) + slope @ weaker.view(float)
-    root = np.zeros((dynamics.size, 2))
-    root[dynamics.current_pairs, 0] = weaker.view(float) - np.linalg.lstsq(slope, left_m)[0]
-    root[DRAG, 0] = root[MASS, 1] = 1.0
-    root *= DRAG_SPREAD, MASS_SPREAD
-    return root @ root.T
+    direction = np.zeros(dynamics.size)
+    direction[dynamics.current_pairs] = weaker.view(float) - np.linalg.lstsq(slope, left_m)[0]
+    direction[DRAG] = 1.0
+    return DRAG_SPREAD**2 * np.outer(direction, direction)
 
 
 def wander(dynamics: Dynamics) -> Floats:
@@ -146,7 +144,6 @@ def modal_noise(dynamics: Dynamics, drag: Drag, top_sigma_m: float) -> Floats:
 
 
 def within_reason(state: Floats) -> Floats:
-    """Keep the factors where a riser could have them, whatever a run of bad fixes suggests."""
+    """Keep the drag factor where a riser could have it, whatever a run of bad fixes suggests."""
     state[DRAG] = min(max(state[DRAG], -math.log(4)), math.log(4))
-    state[MASS] = min(max(state[MASS], -math.log(1.5)), math.log(1.5))
     return state

@@ -2,8 +2,9 @@
 
 The state is a real vector. Its first entries are north/east pairs, read as complex numbers: the
 modes, their rates, the weights of the current's depth shapes, and a shift of the whole riser that
-stands for any steady error of the references. The logarithms of the drag factor and of the mass
-factor come last.
+stands for any steady error of the references. The logarithm of the drag factor comes last.
+
+The mass is taken as stated. An estimate of it drifts in a long hold, by more than it is wrong.
 """
 
 import math
@@ -18,7 +19,7 @@ from rig.site import Water
 from rig.types import Complexes, Floats
 
 CURRENT_SHAPES = 4
-DRAG, MASS = -2, -1
+DRAG = -1
 STEPS_IN_A_SWING = 80
 LONGEST_STEP_S = 1.0
 
@@ -71,7 +72,7 @@ class Dynamics:
         self.currents = slice(2 * n, 2 * n + CURRENT_SHAPES)
         self.shift = 2 * n + CURRENT_SHAPES
         self.current_pairs = slice(4 * n, 2 * self.shift)  # in the real vector
-        self.size = 2 * self.shift + 4
+        self.size = 2 * self.shift + 3
         # The flow past each node, for each unit of a rate or a current weight.
         self._flow = np.hstack([-model.shapes, self.current_shapes])
         self._flow_pairs = np.einsum("ki,kj->ijk", model.shapes, self._flow).reshape(
@@ -144,9 +145,8 @@ class Dynamics:
         by_flow = (self._flow_pairs @ self.drag_slopes(state, drag)).reshape(model.order, -1, 2, 2)
         by_flow = by_flow.transpose(0, 2, 1, 3).reshape(n2, -1)
 
-        mass = math.exp(state[MASS])
         system = -h / 2 * by_flow[:, :n2]
-        system.flat[:: n2 + 1] += mass + h * h / 4 * self._paired_squares
+        system.flat[:: n2 + 1] += 1 + h * h / 4 * self._paired_squares
         kick = h * np.linalg.inv(system)
         change = kick @ force.view(float)
         advanced = state.copy()
@@ -158,7 +158,6 @@ class Dynamics:
         by_state[:, n2 : 2 * self.shift] = kick @ by_flow
         by_state[:, n2 : 2 * n2] += h / 2 * by_state[:, :n2]
         by_state[:, DRAG] = kick @ modal_drag.view(float)
-        by_state[:, MASS] = -mass / h * (kick @ change)
         transition = np.eye(self.size)
         transition[:n2] += h / 2 * by_state
         transition[n2 : 2 * n2] += by_state

@@ -60,7 +60,7 @@ class RiserEstimator:
         self.beacons = {name: Beacon() for name in self._weights}
         self.fixes = 0  # accepted since the filter started
         self._jumped = ""
-        self._unsettled: Drive | None = None  # the start, until the factors are being learnt
+        self._unsettled: Drive | None = None  # the start, until the drag is being learnt
         self._metered_t: dict[int, float] = {}
         self._epochs: list[Epoch] = []
         self.shaking = Shaking(model.mesh)
@@ -81,7 +81,7 @@ class RiserEstimator:
         return Water(self._model.depth_m[::-1], current_m_s[::-1], math.exp(state[DRAG]))
 
     def covariance(self) -> Floats:
-        """Return the state's covariance, with the factors' even while they are not being learnt."""
+        """Return the state's covariance, with the drag factor's even while it is not being learnt."""
         covariance = self._epochs[-1].covariance
         return covariance if self._unsettled is None else covariance + self._doubt()
 
@@ -179,7 +179,7 @@ class RiserEstimator:
         self._publish()
 
     def _start_learning(self, now: Drive) -> None:
-        """Free the drag and mass factors once the first swing is known, or the top moves.
+        """Free the drag factor once the first swing is known, or the top moves.
 
         Before that the estimated motion is mostly noise, which would be learnt as more damping.
         """

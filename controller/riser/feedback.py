@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from controller.course import Track, limited
-from controller.riser.dynamics import MASS, Dynamics
+from controller.riser.dynamics import Dynamics
 from controller.riser.epoch import Estimate
 from controller.riser.gains import Schedule, roll_off_s
 from controller.riser.waves import Shaking
@@ -115,7 +115,7 @@ class Feedback:
         motion = np.column_stack([shape_m @ self._to_modes, shape_m[:, -1]])
         rate = (motion[2:] - motion[:-2]) / (2 * step_s)
         modes, top_m = motion[1:-1, :-1], motion[1:-1, -1:]
-        inertia = np.diff(motion[:, :-1], 2, axis=0) * (math.exp(state[MASS]) / step_s**2)
+        inertia = np.diff(motion[:, :-1], 2, axis=0) / step_s**2
 
         velocity_m_s, factor = rate @ self._to_nodes, estimate.drag_factor
         flow_m_s = dynamics.current_m_s(state) - velocity_m_s

@@ -22,7 +22,7 @@ def test_a_hanging_chains_gain_shares_are_those_of_its_bessel_modes():
 def test_the_steps_derivative_matches_finite_differences():
     model = ModalModel.full(rig_with("mining").string()).reduced()
     dynamics = Dynamics(model, Water(np.zeros(1), np.array([0.2 - 0.1j])), 0.2)
-    scale = np.r_[[10.0] * 2 * model.order, [10.0] * 2 * model.order, [0.05] * 12]
+    scale = np.r_[[10.0] * 2 * model.order, [10.0] * 2 * model.order, [0.05] * 11]
     state = scale * np.random.default_rng(0).normal(size=dynamics.size)
     still = np.zeros(len(model.depth_m), complex)
     step = (
