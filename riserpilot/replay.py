@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from controller.pilot import Pilot
 from pydantic import ValidationError
 
 from controller import snapshot
+from controller.pilot import Pilot
 from controller.recorder.format import release
 from controller.recorder.pilot import demand_of
 from controller.recorder.reader import Recording

@@ -81,7 +81,7 @@ class RiserEstimator:
         return Water(self._model.depth_m[::-1], current_m_s[::-1], math.exp(state[DRAG]))
 
     def covariance(self) -> Floats:
-        """Return the state's covariance, with the drag factor's even while it is not being learnt."""
+        """Return the state's covariance, the drag factor's included before it is learnt."""
         covariance = self._epochs[-1].covariance
         return covariance if self._unsettled is None else covariance + self._doubt()
 
