@@ -2,15 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
+# The tests start many processes, and each would compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint wheel-check bench accuracy docs clean
+.PHONY: demo test test-long lint wheel-check bench accuracy docs clean
 
 demo: .venv/runtime
 	$(BIN)/riserpilot demo
 
 # Three workers on two cores, because the tests on real wires spend their time waiting.
 test: .venv/development
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(PYTEST_FLAGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m 'not long' $(PYTEST_FLAGS)
+
+test-long: .venv/development
+	$(BIN)/pytest -n 2 -m long $(PYTEST_FLAGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

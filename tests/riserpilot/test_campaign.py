@@ -90,6 +90,7 @@ def test_a_row_is_that_simulation_and_a_hurricane_from_abeam_says_why_it_fails(r
     assert [bool(row["reason"]) for row in table] == [False, False, True, True]
 
 
+@pytest.mark.long
 def test_a_dask_cluster_makes_only_the_missing_runs_with_the_same_numbers(resumed, capsys):
     distributed = pytest.importorskip("distributed")
     path, words = resumed

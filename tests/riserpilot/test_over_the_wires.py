@@ -30,6 +30,7 @@ def bench(rig, folder, *options):
         assert process.wait(60) == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("example", "move_m"), [("lift", 30), ("mining", 30)])
 def test_the_bottom_ends_on_its_goal(tmp_path, example, move_m):
     with (

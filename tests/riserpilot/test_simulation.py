@@ -26,6 +26,7 @@ def test_each_example_ends_on_its_goal_with_no_alert(name, settle_s, capsys):
     assert [event["name"] for event in result["events"]] == ["hold_vessel", "hold", "move", "hold"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 3, 6])
 def test_a_random_string_needs_no_tuning(seed):
     rig = quick_rig(riser=random_rig(seed).riser.model_dump(), limits={"top_angle_deg": 20})

@@ -33,6 +33,7 @@ def test_a_failed_criterion_is_a_result(capsys, tmp_path):
     assert failed.split() == ["buckling_pressure_mpa", "12.6", "10.3", "far", "FAILS"]
 
 
+@pytest.mark.long
 def test_dask_and_local_processes_find_the_same_design_which_loads_again(capsys, tmp_path):
     case, best = tmp_path / "case.toml", tmp_path / "best.toml"
     case.write_text(CHEAP)
