@@ -16,6 +16,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 import psutil
 
+from benchmarks.markdown import header, row
 from configs.rigs import load_rig
 from controller.pilot import Pilot
 from controller.recorder import open_pilot
@@ -52,15 +53,6 @@ class TimedPilot:
         self.periods_s.append(self._spent_s)
         self._spent_s = 0.0
         return output
-
-
-def row(*cells):
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def header(*cells):
-    row(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def speed():
