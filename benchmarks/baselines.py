@@ -4,6 +4,7 @@ Each takes the place of the riser's loop inside an ordinary `Pilot`, so all have
 DP, allocation and bottom reference. They differ only in the target that the vessel is given.
 """
 
+import copy
 import math
 from collections import deque
 from collections.abc import Iterable
@@ -29,6 +30,7 @@ from rig.types import Complexes, Floats
 from simulator.riser import FiniteDifferenceRiser
 
 OUTLIER_M = 5.0
+VESSEL_LAG_S = 4  # stands for the DP loop while the PID is tuned
 
 
 def piloted_by(loop: RiserLoop, rig: Rig) -> Pilot:
@@ -123,7 +125,7 @@ def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
     path_m_s = np.gradient(path_m)
     path_m_s2 = np.gradient(path_m_s)
     true = rig.simulation
-    late, every = round(true.acoustic_latency_s), round(true.acoustic_interval_s)
+    late, every = round(true.acoustic_latency_s) + VESSEL_LAG_S, round(true.acoustic_interval_s)
     sigma_m = max(sensor.sigma_m for sensor in rig.sensors_of("acoustic").values())
     noise_m = np.random.default_rng(0).normal(0, 1.5 * sigma_m, (len(path_m), 2)) @ [1, 1j]
     swing_s = 4 * rig.string().travel_time_s + 60
@@ -179,7 +181,7 @@ class LinearLoop(RiserLoop):
             self._resting = self.trial(t, lambda planner: planner)[0]
             return
         self.planner = self.trial(t, order)[0]
-        walker = self.trial(t, order)[0]
+        walker = copy.copy(self.planner)
         assert walker.arrival_t
         times_s = np.arange(t, walker.arrival_t + 400, 0.5)
         path_m = np.array([walker.sample(each).bottom_m for each in times_s])
