@@ -27,9 +27,11 @@ from planner.kernels import Kernel
 from planner.planner import Planner, PlanPoint
 from rig.model import Rig
 from rig.types import Complexes, Floats
+from riserpilot.scoring import HOLD_FROM_S
 from simulator.riser import FiniteDifferenceRiser
 
 OUTLIER_M = 5.0
+EFFORT_1_S2 = 0.005
 VESSEL_LAG_S = 4  # stands for the DP loop while the PID is tuned
 
 
@@ -117,8 +119,10 @@ class PidLoop(RiserLoop):
 
 
 def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
-    """Tune on the true riser for this very move, which no operator could: least squared error.
+    """Tune on the true riser for this very move, which no operator could.
 
+    The cost is the squared error, tenfold once the bottom should be holding, plus the squared
+    acceleration at about the price that our own feedback pays for it.
     `path_m` holds the bottom's reference each second, with a rest after it.
     """
     path_m = path_m - path_m[0]
@@ -130,6 +134,8 @@ def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
     noise_m = np.random.default_rng(0).normal(0, 1.5 * sigma_m, (len(path_m), 2)) @ [1, 1j]
     swing_s = 4 * rig.string().travel_time_s + 60
 
+    holding = np.flatnonzero(abs(path_m_s) > 1e-4)[-1] + round(HOLD_FROM_S)
+
     def gains_at(x: Floats) -> PidGains:
         return PidGains(x[0], abs(x[1]) * 2 / swing_s, x[2] * swing_s / 10, 3 + 10 * abs(x[3]))
 
@@ -137,14 +143,16 @@ def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
         riser, pid = FiniteDifferenceRiser.of(rig), Pid(rig, gains_at(x), 0.0)
         riser.settle(0j)
         rest_m, errors_m = riser.position_m(math.inf), [0j] * (late + 1)
+        effort_m2 = 0.0
         for t in range(1, len(path_m)):
             if t % every == 0:
                 pid.error_m = errors_m[-1 - late] + noise_m[t]
             shift = pid.advance(t, path_m_s[t], path_m_s2[t])
+            effort_m2 += abs(shift.acceleration_m_s2 / EFFORT_1_S2) ** 2 / len(path_m)
             riser.advance(1.0, path_m[t] + shift.position_m)
             errors_m.append(path_m[t] + rest_m - riser.position_m(math.inf))
         squares_m2 = np.abs(errors_m) ** 2
-        return float(squares_m2.mean() + 10 * squares_m2[-len(path_m) // 3 :].mean())
+        return float(squares_m2.mean() + 10 * squares_m2[holding:].mean() + effort_m2)
 
     start = np.array([0.3, 0.5, 0.5, 0.5])
     options = {"maxfev": 150, "initial_simplex": np.vstack([start, start + 0.5 * np.eye(4)])}
