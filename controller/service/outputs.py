@@ -6,6 +6,7 @@ The pilot hears of a link only while it is sound. Silence is how it learns of ev
 import logging
 import math
 import socket
+from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import suppress
 from typing import Protocol
@@ -38,7 +39,7 @@ class Outlet(Protocol):
         """Hand the thrusters back, and send nothing more."""
 
 
-class _Link:
+class _Link(ABC):
     """Holds the one newest output, and logs why it cannot be sent."""
 
     def __init__(self, rig: Rig, link: ThrusterLink, pilot: RecordedPilot, clock: Clock) -> None:
@@ -56,8 +57,9 @@ class _Link:
     async def wait(self) -> None:
         await self._errand.wait()
 
+    @abstractmethod
     async def _send(self, t: float, output: Output) -> None:
-        raise NotImplementedError
+        """Raise `LinkError` or `OutOfRangeError` if it cannot be sent."""
 
     async def _try_to_send(self) -> None:
         try:
