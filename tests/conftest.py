@@ -7,6 +7,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from tests.steady import SteadyLoop
+
 settings.register_profile("steady", derandomize=True, deadline=None, database=None)
 settings.load_profile("steady")
 
@@ -21,6 +23,10 @@ def logs():
     if not folder:
         pytest.skip("set RISERPILOT_LOGS to the folder of recorded telegrams")
     return Path(folder)
+
+
+def pytest_asyncio_loop_factories():
+    return {"steady": SteadyLoop}
 
 
 def pytest_addoption(parser):

@@ -1,5 +1,4 @@
 import asyncio
-import time
 
 import pytest
 
@@ -20,7 +19,7 @@ def stall_once(owner, method, when, seconds):
 
     def stalling(*args):
         if when() and not done:
-            done.append(time.sleep(seconds))
+            done.append(asyncio.get_running_loop().stall(seconds))
         return original(*args)
 
     setattr(owner, method, stalling)
