@@ -8,6 +8,10 @@ B takes changes of slope, C is the three-moment matrix, K the string stiffness a
 These are the optimality conditions of a convex program, so the answer is unique. Mehrotra's
 interior-point method solves them. The moments stay as unknowns, since eliminating them would
 square the condition number; each step is then one banded solve, linear in the length.
+
+A line in tension goes on past the profile, but T K y pulls its ends level. Where the seabed falls
+towards an end, a force turns that pull down the slope. Where it rises, the end presses on it, and
+that share is taken out of the reaction.
 """
 
 import numpy as np
@@ -16,6 +20,8 @@ from scipy.linalg.lapack import dgbtrf, dgbtrs
 from rig.errors import JobError
 from rig.types import Floats
 
+_END_STRETCH = 2.0  # over which the seabed's slope at an end is taken
+_ENDS = [0, -1]
 _BAND = 3
 _MAX_ITERATIONS = 150
 # At the end each node has a gap, or else a share of its own weight as reaction, below these.
@@ -27,20 +33,25 @@ def settle(x: Floats, seabed: Floats, tension: float) -> tuple[Floats, Floats, F
     """Return the gap, moment (positive sagging) and reaction at each node."""
     step = np.diff(x)
     weight = _shared(step) / 2
+    load = weight.copy()
+    inland = np.interp([x[0] + _END_STRETCH, x[-1] - _END_STRETCH], x, seabed)
+    falls = np.maximum(inland - seabed[_ENDS], 0) / min(_END_STRETCH, x[-1] - x[0])
+    load[_ENDS] += tension * falls
     matrix = _matrix(step, tension)
     seabed_kinks = _kinks(seabed, step)
     gap = np.full(len(x), 0.1)
-    reaction, moment = weight.copy(), np.zeros(len(x))
+    reaction, moment = load.copy(), np.zeros(len(x))
 
     for _ in range(_MAX_ITERATIONS):
         kinks = seabed_kinks + _kinks(gap, step)
         bending = _shared(step) * moment / 3
         bending[1:-1] += (step[:-1] * moment[:-2] + step[1:] * moment[2:]) / 6
-        unbalance = _kinks(moment, step) - tension * kinks + weight - reaction
+        unbalance = _kinks(moment, step) - tension * kinks + load - reaction
         misfit = kinks - bending
-        misfit[[0, -1]] = 0
+        misfit[_ENDS] = 0
         apart = (gap > _NO_GAP) & (reaction > _NO_REACTION * weight)
         if not apart.any() and max(abs(unbalance).max(), abs(misfit).max()) < 1e-7:
+            reaction[_ENDS] -= np.clip(tension * (falls - kinks[_ENDS]), 0, reaction[_ENDS])
             return gap, moment, reaction
 
         newton = _Newton(matrix, gap, reaction, unbalance, misfit)

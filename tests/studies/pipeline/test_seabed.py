@@ -35,8 +35,10 @@ def test_a_single_prop():
     assert pipe.moment_n_m.min() == approx(-W * half_m**2 / 6, rel=1e-4)
 
 
-def test_a_straight_slope_in_deep_water_carries_the_pipe_without_bending():
-    pipe = resting([5000, 5300], [-2000, -2010])
+@pytest.mark.parametrize("tension_n", [0, 3e6])
+def test_a_straight_slope_in_deep_water_carries_the_pipe_without_bending(tension_n):
+    pipe = resting([5000, 5300], [-2000, -2010], lay_tension_n=tension_n)
+    assert pipe.reaction_n.max() < 0.31 * W  # no more than one cell's weight
     assert not pipe.spans
     assert abs(pipe.moment_n_m).max() < 0.01
     assert pipe.supports[0].reaction_n == approx(300 * W)
@@ -57,6 +59,14 @@ def test_lay_tension_on_a_simply_supported_span():
     moment_n_m = W * EI / tension_n * (1 - 1 / np.cosh(np.sqrt(tension_n / EI) * span_m / 2))
     assert pipe.moment_n_m.max() == approx(moment_n_m, rel=1e-3)
     assert -pipe.elevation_m.min() == approx((W * span_m**2 / 8 - moment_n_m) / tension_n, rel=1e-3)
+
+
+def test_a_line_in_tension_spans_a_valley_as_a_stiffened_string():
+    """The sag w x²/2T meets each flank at its slope, and stiffness adds √(EI/T) to that."""
+    pipe = resting([0, 300, 600], [0, -30, 0], lay_tension_n=2e6)
+    (span,) = pipe.spans
+    assert span.length_m == approx(2 * (0.1 * 2e6 / W + np.sqrt(EI / 2e6)), abs=0.6)
+    assert pipe.moment_n_m.max() == approx(W * EI / 2e6, rel=1e-3)
 
 
 def test_a_rough_survey_meets_every_condition_of_equilibrium():
