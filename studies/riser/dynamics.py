@@ -125,7 +125,7 @@ def natural_periods_s(beams: Beams, count: int) -> tuple[Floats, Floats]:
     try:
         squares, modes = eigsh(stiffness, 2 * count + 6, mass, sigma=0, v0=start)
     except ArpackError:
-        raise JobError("has natural periods that do not converge") from None
+        raise JobError("the riser's natural periods do not converge") from None
     north, east, _ = beams.rest.position_m[:, -1]
     moves = modes.reshape(-1, 6, len(squares))[:, :3]
     sideways = (moves[:, 1] * north - moves[:, 0] * east) / math.hypot(north, east)

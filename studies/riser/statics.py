@@ -19,6 +19,7 @@ WAVES_A_MESH = 25  # with more lateral waves along the riser, the mesh grows in 
 MAX_WAVES = 500
 SHORTEST_PIECE_M = 0.25  # a shorter beam would ruin the matrix's condition
 MAX_LAYER_TURN_RAD = 0.5  # a boundary layer is thin only while the pipe turns little within it
+MAX_LAYER_SHARE = 0.1  # of the suspended length; here the cable's tension is 8 % too high
 MAX_STRAIN = 0.02
 
 
@@ -58,9 +59,10 @@ def rest(sections: Sections, loading: Loading, elements: int = ELEMENTS) -> Rest
 
 def _hang(sections: Sections, loading: Loading) -> Shape:
     site = sections.site
-    top_m = cmath.rect(site.span_m, math.radians(site.bearing_deg)) + loading.offset_m
-    if abs(top_m) < 0.5:
-        raise JobError("has its top right above the anchor; lessen offset_m")
+    ahead = cmath.rect(1, math.radians(site.bearing_deg))
+    top_m = site.span_m * ahead + loading.offset_m
+    if (top_m / ahead).real < 0.5:
+        raise JobError("has its top at or past the anchor; lessen offset_m")
     end_m = np.array([top_m.real, top_m.imag, site.depth_m - site.top_depth_m])
     length_m, chord_m = sections.cable.length_m.sum(), math.hypot(*end_m)
     if length_m * (1 + MAX_STRAIN) < chord_m:
@@ -69,7 +71,7 @@ def _hang(sections: Sections, loading: Loading) -> Shape:
     if shape.position_m[2].min() < -1e-6 * length_m:
         raise JobError("sags onto the seabed past its floats; add floats or shorten it")
     if shape.position_m[2].max() > site.depth_m + 1e-6 * length_m:
-        raise JobError("floats up to the surface; take off floats")
+        raise JobError("floats up to the surface; take off floats or make the pipe heavier")
     return shape
 
 
@@ -129,6 +131,11 @@ def _moments(
         raise JobError(
             "has so little tension that bending stiffness, not weight, shapes it, which is outside "
             "this method; shorten it or lengthen the span"
+        )
+    if layer_m.max() > MAX_LAYER_SHARE * length_m.sum():
+        raise JobError(
+            "is too stiff for so short a suspended length, which is outside this method; shorten "
+            "it, or study it as a beam with `study abandonment`"
         )
     lead = int(shape.grounded_m > 1e-6)
     if lead:

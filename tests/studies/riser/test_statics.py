@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_bvp, solve_ivp
 
 from rig.errors import JobError
+from studies.abandonment.case import Wire
+from studies.abandonment.wire import wire_sequence
+from studies.pipeline import Pipe
 from studies.riser.analysis import checks, run_load
 from studies.riser.cable import Cable, hang
 from studies.riser.loads import NOMINAL, Loading, loadings
@@ -91,6 +94,36 @@ def test_the_boundary_layers_follow_the_heavy_elastica(spring_n_m_rad):
     expected_1_m = exact.sol(1 - (3270 - found.arc_m) / exact.p[0])[1] / 1e3
     curvature_1_m = found.moment_n_m[0] / bending
     assert curvature_1_m == pytest.approx(expected_1_m, abs=0.01 * abs(expected_1_m).max())
+
+
+def beam_and_riser(depth_m, turn_rad):
+    """Hang `catenary`'s pipe as an exact beam, turning so much within √(EI/T); copy its ends."""
+    sections = Sections(example("catenary"))
+    bending, weight_n_m = sections.bending_n_m2[0], sections.cable.weight_n_m[0]
+    force_n = (weight_n_m * math.sqrt(bending) / turn_rad) ** (2 / 3)
+    pipe = Pipe(bending_stiffness_n_m2=bending, submerged_weight_n_m=weight_n_m)
+    wire = Wire(sheave_height_m=depth_m + 1, horizontal_force_n=force_n, max_angle_deg=89)
+    beam = wire_sequence(pipe, wire, [depth_m])[-1].pipe
+    length_m = beam.length_m + 200
+    site = {"depth_m": depth_m, "top_depth_m": 0, "span_m": length_m - beam.x_m[0]}
+    segment = {"length_m": length_m, "outer_diameter_m": 0.4064}
+    return beam, Sections(case_with("catenary", site=site, segment=[segment]))
+
+
+@pytest.mark.parametrize(
+    ("depth_m", "turn_rad", "errors"),
+    [(1000, 0.05, (0.01, 0.01)), (1500, 0.48, (0.08, 0.12)), (80, 0.07, (0.08, 0.05))],
+)
+def test_the_cable_against_an_exact_beam_up_to_the_edges_of_its_range(depth_m, turn_rad, errors):
+    beam, sections = beam_and_riser(depth_m, turn_rad)
+    found = rest(sections, NOMINAL)
+    assert found.tension_n[0] == pytest.approx(beam.horizontal_force_n, rel=errors[0])
+    assert abs(found.moment_n_m).max() == pytest.approx(beam.max_abs_moment_n_m, rel=errors[1])
+
+
+def test_a_stiff_riser_in_shallow_water_is_refused():
+    with pytest.raises(JobError, match="too stiff"):
+        rest(beam_and_riser(60, 0.3)[1], NOMINAL)
 
 
 def test_a_joint_between_two_walls_carries_the_moment_that_matches_their_angles():
