@@ -200,12 +200,17 @@ def study_hose(case: HoseCase) -> HoseStudy:
     faults = ["no_smooth_shape", *(fault_at(case, d) for d in grid_m[1:-1]), "length_m"]
     runs = [list(run) for fault, run in groupby(range(STEPS + 1), faults.__getitem__) if not fault]
     widest = max(runs, key=len, default=[])
-    if len(widest) < 2:
+    if not widest:
         causes = ", then ".join(str(fault) for fault, _ in groupby(filter(None, faults[1:-1])))
-        raise JobError(f"no range of separations holds; from near to far the hose fails {causes}")
+        raise JobError(
+            f"no range of separations holds, in steps of {grid_m[1]:.1f} m; from near to far the "
+            f"hose fails {causes}"
+        )
     first, last = widest[0], widest[-1]
     closest = _edge(case, grid_m[first], grid_m[first - 1], str(faults[first - 1]))
     reach = _edge(case, grid_m[last], grid_m[last + 1], str(faults[last + 1]))
+    if closest[0] >= reach[0]:
+        raise JobError(f"no range of separations holds between {closest[1]} and {reach[1]}")
     # The table goes beyond both limits, since a simulated miner may too.
     poses = []
     for distance_m in sorted({closest[0], reach[0], *(round(d, 2) for d in grid_m[1:-1])}):

@@ -44,6 +44,10 @@ def test_a_level_catenary_is_bounded_where_its_closed_form_says():
     assert hose.down_n(60) == pytest.approx(50 * weight_n_m, rel=1e-4)
     assert hose.pull_n(1j * span_m(20)) == pytest.approx(20j * weight_n_m, rel=2e-3)
 
+    narrow = criteria | {"min_bend_radius_m": 31, "max_miner_pull_n": 32.5 * weight_n_m}
+    study = study_hose(hose_with(segment=[segment], site=site, criteria=narrow))
+    assert (study.closest_m, study.reach_m) == pytest.approx((span_m(31), span_m(32.5)), abs=0.05)
+
     criteria |= {"min_clearance_m": 60 - (math.hypot(50, 15) - 15)}
     study = study_hose(hose_with(segment=[segment], site=site, criteria=criteria))
     assert study.closest_limit == "min_clearance_m"
