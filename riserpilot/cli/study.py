@@ -41,7 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    report: Report = args.study(args)
+    try:
+        report: Report = args.study(args)
+    except JobError as error:
+        raise JobError(f"{args.case}: {error}") from None
     try:
         summary = json.dumps(report.summary, indent=2, allow_nan=False)
     except ValueError:

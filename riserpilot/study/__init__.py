@@ -4,7 +4,7 @@ Each kind in `KINDS` is one module here, over physics in `studies/`, with:
 
     EXAMPLE                  command lines for `--help`
     add_arguments(parser)    its own flags; CASE, --json and --plot are there already
-    run(args) -> Report      loads the case with `load_case`, solves it, writes any files
+    run(args) -> Report      loads the case with `open_case`, solves it, writes any files
 
 It imports anything slow inside its functions, so that `--help` answers at once. Its examples are
 `configs/studies/KIND/NAME.toml`. A case with no trustworthy answer raises `JobError`.
@@ -61,12 +61,27 @@ def load_case(
     return load_document(locate(name, examples(kind)), schema, examples(kind), expand=expand)
 
 
-def check_files(args: argparse.Namespace, *outputs: Path | None, read: Path | None = None) -> None:
-    """Refuse, before the work, an output that cannot be written or that would replace an input."""
-    from configs.documents import locate
+def open_case(
+    args: argparse.Namespace,
+    schema: type[Case],
+    *outputs: Path | None,
+    also_read: Path | None = None,
+    read_table: Callable[[dict[str, Any], Path], Path | None] = lambda document, path: None,
+) -> Case:
+    """Load the case, and refuse an output that cannot be written or that would replace an input.
+
+    `read_table` puts a table that one of the case's files names in its place, and returns its path.
+    """
     from configs.output import check_outputs
 
-    check_outputs([*outputs, args.plot], [locate(args.case, examples(args.kind)), read])
+    inputs = [also_read]
+
+    def expand(document: dict[str, Any], path: Path) -> None:
+        inputs.extend([path, read_table(document, path)])
+
+    case = load_case(args.kind, args.case, schema, expand)
+    check_outputs([*outputs, args.plot], inputs)
+    return case
 
 
 def columns(rows: Iterable[Sequence[str]], align: str = "<") -> str:

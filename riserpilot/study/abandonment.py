@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import JobError
-from riserpilot.study import Report, check_files, columns, load_case
+from riserpilot.study import Report, columns, open_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +33,7 @@ def run(args: argparse.Namespace) -> Report:
     from studies.abandonment.case import AbandonmentCase
     from studies.abandonment.sequence import lift
 
-    check_files(args, args.route)
-    result = lift(load_case("abandonment", args.case, AbandonmentCase))
+    result = lift(open_case(args, AbandonmentCase, args.route))
     if args.route:
         _write_route(result, args.route)
     summary = _described(result.given) | {

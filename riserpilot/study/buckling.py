@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rig.errors import InputError, JobError
-from riserpilot.study import Report, check_files, columns, load_case
+from rig.errors import InputError
+from riserpilot.study import Report, columns, open_case
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,8 +39,7 @@ def run(args: argparse.Namespace) -> Report:
     from studies.buckling.case import BucklingCase
     from studies.buckling.laying import screen
 
-    case = load_case("buckling", args.case, BucklingCase)
-    check_files(args, args.watch, read=args.track)
+    case = open_case(args, BucklingCase, args.watch, also_read=args.track)
     track_m = read_track(args.track) if args.track else None
     result, screening = analyse(case), None
     summary = _summary(result)
@@ -64,13 +63,11 @@ def run(args: argparse.Namespace) -> Report:
 
 def _write_watch(result: "Analysis", path: Path) -> None:
     from configs.output import write_toml
+    from studies.buckling.laying import NeverStraightEnoughError
 
     rise_c, error_m = result.case.design.temperature_rise_c, result.allowed_error_m
     if error_m is None:
-        raise JobError(
-            f"at {rise_c:g} °C the line buckles however straight it is laid, so no watch circle "
-            "can prevent it; lower design.temperature_rise_c or raise design.lay_tension_n"
-        )
+        raise NeverStraightEnoughError(result.case)
     # Within the warning circle, even a swing from one side to the other is an allowed bow.
     watch = {"bottom_warning_m": round(error_m / 2, 4), "bottom_alarm_m": round(error_m, 4)}
     comment = f"The laying error at which the line breaks out when heated by {rise_c:g} °C."

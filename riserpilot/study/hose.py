@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rig.errors import JobError
-from riserpilot.study import Report, check_files, columns, load_case
+from riserpilot.study import Report, columns, open_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,12 +27,8 @@ def run(args: argparse.Namespace) -> Report:
     from configs.output import write_toml
     from studies.hose import HoseCase, study_hose
 
-    case = load_case("hose", args.case, HoseCase)
-    check_files(args, args.output)
-    try:
-        study = study_hose(case)
-    except JobError as error:
-        raise JobError(f"{args.case}: {error}") from None
+    case = open_case(args, HoseCase, args.output)
+    study = study_hose(case)
     if args.output:
         comment = f"The solved hose of {Path(args.case).name}. Name this file in a rig's `extends`."
         write_toml(args.output, {"riser": {"hose": study.hose().model_dump()}}, comment)

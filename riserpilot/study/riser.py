@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rig.errors import InputError, JobError
+from rig.errors import InputError
 from riserpilot.cli.options import add_seed
 from riserpilot.executor import add_executor, executor
-from riserpilot.study import Report, check_files, columns, load_case
+from riserpilot.study import Report, columns, open_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,24 +60,20 @@ def run(args: argparse.Namespace) -> Report:
     for flag in ("objective", "method", "output"):
         if getattr(args, flag) and not args.optimise:
             raise InputError(f"--{flag} goes with --optimise; add that")
-    case = load_case("riser", args.case, RiserCase)
-    check_files(args, args.output, args.envelope)
-    try:
-        if args.optimise:
-            case = _optimise(case, args)
-        analysis = analyse(case)
-        summary = _summary(analysis)
-        if args.optimise:
-            method = args.method or "evolution"
-            summary |= {"objective": case.optimise.objective, "method": method, "seed": args.seed}
-        if args.envelope:
-            summary |= _envelope(case, args)
-    except JobError as error:
-        raise JobError(f"{args.case}: {error}") from None
+    case = open_case(args, RiserCase, args.output, args.envelope)
+    search = {}
+    if args.optimise:
+        method = args.method or "evolution"
+        case = _optimise(case, method, args)
+        search = {"objective": case.optimise.objective, "method": method, "seed": args.seed}
+    analysis = analyse(case)
+    summary = _summary(analysis) | search
+    if args.envelope:
+        summary |= _envelope(case, args)
     return Report(summary, _text(summary), partial(_draw, analysis, summary), (13, 8))
 
 
-def _optimise(case: RiserCase, args: argparse.Namespace) -> RiserCase:
+def _optimise(case: RiserCase, method: str, args: argparse.Namespace) -> RiserCase:
     from tqdm import tqdm
 
     from configs.output import write_toml
@@ -97,7 +93,7 @@ def _optimise(case: RiserCase, args: argparse.Namespace) -> RiserCase:
             bar.update(min(tried, bar.total - bar.n))
 
         try:
-            case = optimise(case, args.method or "evolution", args.seed, pool.map, progress)
+            case = optimise(case, method, args.seed, pool.map, progress)
         except InputError as error:
             raise InputError(f"{args.case}: {error}") from None
     if args.output:
@@ -193,9 +189,13 @@ def _text(summary: dict[str, Any]) -> str:
     ]
     place = f"{summary['stress_amplitude_from_top_m']:.0f} m from the top"
     amplitude = f"{summary['stress_amplitude_mpa']:.2f} MPa"
+    amplitude += f", {place}, in {summary['stress_amplitude_load']}"
     worst = [
         ("Static stress", f"{summary['static_stress_mpa']:.1f} MPa"),
-        ("Stress amplitude", f"{amplitude}, {place}, in {summary['stress_amplitude_load']}"),
+        (
+            "Stress amplitude",
+            amplitude if summary["stress_amplitude_mpa"] else "no load case moves",
+        ),
         ("Amplitude in one fibre", f"{summary['fibre_amplitude_mpa']:.2f} MPa"),
         (
             "Anchor uplift",

@@ -74,6 +74,7 @@ def _along(analysis: Analysis, axes: Axes, quantity: str, title: str) -> None:
     for outcome in analysis.outcomes:
         axes.plot(outcome.stresses.arc_m, getattr(outcome.stresses, quantity) / 1e6, **_OTHERS)
     stress_mpa = getattr(worst.stresses, quantity) / 1e6
-    axes.plot(worst.stresses.arc_m, stress_mpa, color="tab:blue", label=f"Worst: {worst.name}")
+    name = worst.name.replace("$", r"\$")  # or Matplotlib would read it as a formula
+    axes.plot(worst.stresses.arc_m, stress_mpa, color="tab:blue", label=f"Worst: {name}")
     axes.set(xlabel="Along the pipe from the anchor (m)", ylabel="MPa", title=title)
     axes.axhline(0, color="black", linewidth=0.5)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import InputError
-from riserpilot.study import Report, check_files, columns, load_case
+from riserpilot.study import Report, columns, open_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,8 +31,7 @@ def run(args: argparse.Namespace) -> Report:
     from studies.seabed.case import SeabedCase
     from studies.seabed.spans import rest
 
-    check_files(args, args.csv)
-    case = load_case("seabed", args.case, SeabedCase, expand=_read_profile)
+    case = open_case(args, SeabedCase, args.csv, read_table=_read_profile)
     pipe = rest(case)
     worst = abs(pipe.moment_n_m).argmax()
     moment_n_m = float(abs(pipe.moment_n_m[worst]))
@@ -53,18 +52,17 @@ def run(args: argparse.Namespace) -> Report:
     return Report(summary, _text(summary, pipe), partial(_draw, pipe, case.pipe.allowed_moment_n_m))
 
 
-def _read_profile(document: dict[str, Any], path: Path) -> None:
+def _read_profile(document: dict[str, Any], path: Path) -> Path | None:
     from configs.seabed import read_seabed
 
-    if isinstance(name := document.get("profile"), str):
-        try:
-            distance_m, elevation_m = read_seabed(path.parent / name)
-        except InputError as error:
-            raise InputError(f"{path}: profile: {error}") from None
-        document["profile"] = {
-            "distance_m": distance_m.tolist(),
-            "elevation_m": elevation_m.tolist(),
-        }
+    if not isinstance(name := document.get("profile"), str):
+        return None
+    try:
+        distance_m, elevation_m = read_seabed(path.parent / name)
+    except InputError as error:
+        raise InputError(f"{path}: profile: {error}") from None
+    document["profile"] = {"distance_m": distance_m.tolist(), "elevation_m": elevation_m.tolist()}
+    return path.parent / name
 
 
 def _text(summary: dict[str, Any], pipe: "RestingPipe") -> str:
@@ -104,8 +102,9 @@ def _draw(pipe: "RestingPipe", allowed_n_m: float | None, figure: "Figure") -> N
     gap.set(ylabel="gap, m")
     moment.plot(x_m, pipe.moment_n_m / 1e3)
     moment.set(ylabel="sagging moment, kN m")
-    for sign in (-1, 1) if allowed_n_m else ():
-        moment.axhline(sign * (allowed_n_m or 0) / 1e3, color="tab:red", ls="--")
+    if allowed_n_m:
+        for sign in (-1, 1):
+            moment.axhline(sign * allowed_n_m / 1e3, color="tab:red", ls="--")
     loaded = pipe.reaction_n > 1e-3 * pipe.reaction_n.max()
     reaction.vlines(x_m[loaded], 0, pipe.reaction_n[loaded] / 1e3)
     reaction.set(xlabel="distance, m", ylabel="reaction, kN")

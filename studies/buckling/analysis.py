@@ -31,6 +31,8 @@ class Analysis:
 
     @property
     def breakout_temperature_rise_c(self) -> float | None:
+        if self.case.design_force_n <= 0:
+            return None
         moved = (h for h in self.history if abs(h.lateral_m).max() > self.soil.breakout_m)
         return next((shape.temperature_rise_c for shape in moved), None)
 

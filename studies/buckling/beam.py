@@ -75,6 +75,8 @@ def _in_range(shape: Heated, soil: Soil) -> Heated:
 
 def stays_put(case: BucklingCase, soil: Soil, bow: Bow) -> bool:
     """Whether the pipe reaches the design temperature without breaking out."""
+    if case.design_force_n <= 0:  # tension may move a bow too, but only straightens it
+        return True
     beam = _Beam(case, soil, bow)
     motion_m = np.zeros(2 * len(beam.x_m))
     for rise_c in _rises_c(case):

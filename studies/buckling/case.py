@@ -133,7 +133,8 @@ class Code(Table):
     ovality: Annotated[Number, Field(ge=0.005, le=0.03)] = 0.005
     fabrication_factor: Share = 0.93
     yield_to_tensile_ratio: Share = 0.93
-    girth_weld_factor: Share = 1.0
+    girth_weld_factor: Share | None = None
+    """Left out, 1 up to 20 walls to a diameter, and 0.01 less for each wall more."""
     fatigue: tuple[Cycles, ...] = ()
 
     @model_validator(mode="after")
@@ -163,6 +164,8 @@ class BucklingCase(Table):
             raise ValueError("give either a [friction] table or a [clay] table")
         if self.code and not self.imperfection.amplitude_m:
             raise ValueError("imperfection.amplitude_m: is missing; [code] checks that bow")
+        if self.code and self.code.internal_pressure_pa < self.design.pressure_rise_pa:
+            raise ValueError("code.internal_pressure_pa: must be at least design.pressure_rise_pa")
         return self
 
     @property

@@ -1,6 +1,6 @@
 """The DNV-OS-F101 (2013) checks, as utilisations: each must be at most 1.
 
-Loads are taken as they are, with no load effect factors.
+Loads, wall and strengths are taken as given: no load effect factors, allowances or derating.
 """
 
 import math
@@ -83,7 +83,8 @@ class Resistance:
     def strain(self, strain: float) -> float:
         code, factor = self._code, _FACTORS[self._code.safety_class][2]
         thickness = self._pipe.wall_m / self._pipe.outer_diameter_m
-        capacity = 0.78 * (thickness - 0.01) * code.girth_weld_factor
+        girth_weld = code.girth_weld_factor or min(1.0, 1.2 - 0.01 / thickness)
+        capacity = 0.78 * (thickness - 0.01) * girth_weld
         share = strain * factor * math.pow(code.yield_to_tensile_ratio, 1.5) / capacity
         if self._crushing_pa:
             return math.pow(share, 0.8) + self._general * self._crushing_pa / self.collapse_pa

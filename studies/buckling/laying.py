@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.errors import InputError
+from rig.errors import InputError, JobError
 from rig.types import Complexes, Floats
 from studies.buckling.beam import Bow, stays_put
 from studies.buckling.case import LEAST_BOW_M, STEEPEST_BOW, BucklingCase
@@ -13,6 +13,16 @@ from studies.buckling.soil import Soil
 
 # A shorter bow of the same amplitude is a sharper one, so a track is screened at several lengths.
 _SCREENED_LENGTHS = (0.5, 1.0, 2.0)
+
+
+class NeverStraightEnoughError(JobError):
+    """No bow is allowed, so there is no watch circle to write and no track that could pass."""
+
+    def __init__(self, case: BucklingCase) -> None:
+        super().__init__(
+            f"at {case.design.temperature_rise_c:g} °C the line buckles however straight it is "
+            "laid; lower design.temperature_rise_c or raise design.lay_tension_n"
+        )
 
 
 @dataclass(frozen=True)
@@ -71,9 +81,10 @@ def screen(case: BucklingCase, soil: Soil, track_m: Complexes) -> Screening:
         return np.asarray(abs(((track_m - back_m) * np.exp(-1j * np.angle(chord_m))).imag))
 
     offset_m = np.array([offsets_m(length_m) for length_m in half_lengths_m])
-    allowed_m = np.array([
-        allowed_error_m(case, soil, length_m) or LEAST_BOW_M for length_m in half_lengths_m
-    ])  # fmt: skip
+    errors_m = [allowed_error_m(case, soil, length_m) for length_m in half_lengths_m]
+    if None in errors_m:
+        raise NeverStraightEnoughError(case)
+    allowed_m = np.array(errors_m)
     ratios = offset_m / allowed_m[:, None]
     utilisation = ratios.max(axis=0)
     over = np.flatnonzero(utilisation > 1)

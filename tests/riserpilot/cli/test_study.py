@@ -33,6 +33,12 @@ def test_a_failed_criterion_is_a_result(capsys, tmp_path):
     assert failed.split() == ["buckling_pressure_mpa", "12.6", "10.3", "far", "FAILS"]
 
 
+def test_a_load_cases_name_is_drawn_as_text(capsys, tmp_path):
+    (tmp_path / "case.toml").write_text("extends = 'catenary'\nload = [{ name = '$1_$ sea' }]")
+    study(capsys, "riser", tmp_path / "case.toml", "--plot", tmp_path / "riser.svg")
+    assert "1_" in (tmp_path / "riser.svg").read_text()
+
+
 @pytest.mark.long
 def test_dask_and_local_processes_find_the_same_design_which_loads_again(capsys, tmp_path):
     case, best = tmp_path / "case.toml", tmp_path / "best.toml"
@@ -54,6 +60,7 @@ def test_dask_and_local_processes_find_the_same_design_which_loads_again(capsys,
     ("text", "flags", "status", "message"),
     [
         ("site.span_m = 5000", [], 1, "is 3270 m long, but its ends are"),
+        ("load = [{name = 'a', offset_m = 5200, offset_towards_deg = 270}]", [], 1, "past the"),
         ("site.span = 2000", [], 2, "site.span: unknown key; did you mean span_m?"),
         ("site.top_depth_m = 2000", [], 2, "less than depth_m"),
         ("pipe.inner_diameter_m = 0.5", [], 2, "segment[1].outer_diameter_m"),

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from rig.errors import InputError, JobError
+from studies.buckling.analysis import analyse
 from studies.buckling.beam import Bow, heat, stays_put
 from studies.buckling.case import BucklingCase, Code, SteelPipe
 from studies.buckling.code import Resistance, check, peak_strain
@@ -25,7 +26,7 @@ def on_clay(rise_c=100, diameter_m=0.508, wall_m=0.508 / 15, strength_pa=5000, *
         pipe={"outer_diameter_m": diameter_m, "wall_m": wall_m},
         design={"temperature_rise_c": rise_c} | design,
         clay={"shear_strength_pa": strength_pa},
-        code={"water_depth_m": 0, "internal_pressure_pa": 0},
+        code={"water_depth_m": 0, "internal_pressure_pa": design.get("pressure_rise_pa", 0)},
     )
 
 
@@ -219,6 +220,24 @@ def test_the_allowed_laying_error_of_a_cold_and_of_a_very_hot_line(rise_c, error
     assert allowed_error_m(on_clay(rise_c), soil_of(on_clay()), 50) == error_m
 
 
+def test_a_line_left_in_tension_does_not_break_out_though_its_bow_straightens():
+    case = example(
+        "buckling",
+        "clay",
+        BucklingCase,
+        design={"lay_tension_n": 8e6},
+        imperfection={"amplitude_m": 4},
+    )
+    found = analyse(case)
+    assert found.history[-1].lateral_m[0] < -found.soil.breakout_m
+    assert (found.allowed_error_m, found.breakout_temperature_rise_c) == (5, None)
+
+
+def test_no_track_passes_where_a_straight_line_buckles():
+    with pytest.raises(JobError, match="however straight"):
+        screen(on_clay(120), soil_of(on_clay()), np.arange(0, 200, 10) + 0j)
+
+
 def test_screening_finds_the_one_bow_that_is_too_large_on_any_bearing():
     along_m = np.arange(0, 1500, 2.5)
     bows_m = sum(
@@ -269,6 +288,12 @@ def test_the_checks_under_internal_pressure_against_values_worked_by_hand():
     assert pipe.pressures_and_fatigue()["containment"] == approx(1.1000, rel=1e-4)
     assert pipe.strain(0.004) == approx(0.004 * 3.3 / (0.034788 * 2.05126), rel=1e-4)
     assert pipe.load(np.array([3e6]), np.array([-1e6])) == approx(0.3408 + 0.1875, rel=2e-3)
+
+
+@pytest.mark.parametrize(("given", "factor"), [(None, 0.8), (0.95, 0.95)])
+def test_girth_welds_weaken_a_pipe_of_40_walls(given, factor):
+    pipe = resistance(0.0125, water_depth_m=0, internal_pressure_pa=0, girth_weld_factor=given)
+    assert pipe.strain(0.002) == approx(0.002 * 2.5 / (0.013046 * factor), rel=1e-4)
 
 
 def test_the_checks_refuse_what_the_code_does_not_cover():

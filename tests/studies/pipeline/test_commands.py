@@ -60,6 +60,17 @@ def test_a_survey_is_found_beside_its_case_and_judged(capsys, tmp_path):
     assert "1.44 of the allowed, FAILS" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("name", ["s.csv", "base.toml"])
+def test_an_output_never_replaces_the_survey_or_a_file_that_is_extended(capsys, tmp_path, name):
+    written(tmp_path / "s.csv", "distance_m,depth_m\n0,50\n100,50")
+    written(tmp_path / "base.toml", 'extends = "trench"\nprofile = "s.csv"')
+    case = written(tmp_path / "case.toml", 'extends = "base.toml"')
+    before = (tmp_path / name).read_text()
+    assert main(["study", "seabed", str(case), "--csv", str(tmp_path / name)]) == 2
+    assert "is also an input" in capsys.readouterr().err
+    assert (tmp_path / name).read_text() == before
+
+
 def test_an_as_laid_track_is_screened(capsys, tmp_path):
     rows = "".join(f"{north},{2 * (north == 300)}\n" for north in range(0, 600, 20))
     track = written(tmp_path / "laid.csv", "north_m,east_m\n" + rows)
@@ -76,6 +87,7 @@ def test_an_as_laid_track_is_screened(capsys, tmp_path):
         ("buckling clay --watch", "clay.shear_strength_pa = 900", 1, "sinks"),
         ("buckling clay --watch", "pipe.wall_m = 0.001", 2, "would float"),
         ("buckling clay --watch", "design.temperature_rise_c = 100", 1, "however straight"),
+        ("buckling clay --watch", "design.pressure_rise_pa = 30e6", 2, "at least design.pressure"),
         ("seabed trench --csv", 'profile = "gone.csv"', 2, "gone.csv: cannot be read"),
     ],
 )
