@@ -9,6 +9,7 @@ import socket
 from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Protocol
 
 from controller.output import Output
@@ -75,6 +76,15 @@ class _Link(ABC):
             self._failures, self._trouble = 0, ""
 
 
+@dataclass
+class _Beat:
+    """The PLC got this heartbeat, if at all, between these two times."""
+
+    number: int
+    sent_t: float
+    arrived_by_t: float = math.inf
+
+
 class ModbusOutlet(_Link):
     """One write and one read a period. Feedback counts only with a fresh heartbeat in it."""
 
@@ -85,7 +95,7 @@ class ModbusOutlet(_Link):
         self._bus = bus
         self._map = link_map(rig, link)
         self._heartbeat = 0
-        self._unanswered: deque[tuple[int, float]] = deque(maxlen=1000)  # heartbeat, when sent
+        self._unanswered: deque[_Beat] = deque(maxlen=1000)
         self._echoed_t = -math.inf  # when the last heartbeat that came back was sent
         self._asking = False
 
@@ -103,7 +113,10 @@ class ModbusOutlet(_Link):
 
     async def _send(self, t: float, output: Output) -> None:
         await self._write(output if output.in_control else None, t + self._rig.control.period_s)
+        written_t = self._clock.now()
         feedback = await read_feedback(self._bus, self._port.device, self._map)
+        # After a failure, what acknowledged the write may have been a late reply to an older one.
+        self._unanswered[-1].arrived_by_t = self._clock.now() if self._failures else written_t
         self._check_echo(feedback.heartbeat)
         self._pilot.report_thrusters(
             self._clock.now(),
@@ -116,7 +129,7 @@ class ModbusOutlet(_Link):
     async def _write(self, output: Output | None, by_t: float) -> None:
         self._heartbeat = (self._heartbeat + 1) % 65_536
         image = self._image(output)
-        self._unanswered.append((self._heartbeat, self._clock.now()))
+        self._unanswered.append(_Beat(self._heartbeat, self._clock.now()))
         self._asking |= output is not None
         for span in self._map.writes if output else self._map.release_writes:
             words = [image.get(address, 0) for address in span]
@@ -135,16 +148,17 @@ class ModbusOutlet(_Link):
 
     def _check_echo(self, echo: int) -> None:
         """A PLC's scan may lag by some periods, but each heartbeat vouches only once."""
-        sent_t = next((t for heartbeat, t in self._unanswered if heartbeat == echo), -math.inf)
-        if sent_t < self._clock.now() - self._link.watchdog_s:
+        t, watchdog_s = self._clock.now(), self._link.watchdog_s
+        beat = next((beat for beat in self._unanswered if beat.number == echo), None)
+        if beat is None or beat.sent_t < t - watchdog_s:
             raise LinkError("the heartbeat is not echoed")
-        while self._unanswered.popleft()[0] != echo:
+        while self._unanswered.popleft() is not beat:
             pass
         # After such a gap the PLC may have handed back, and no register shows it.
-        lapse_s = self._link.watchdog_s - self._rig.control.period_s / 2
-        if self._asking and sent_t - self._echoed_t > lapse_s:
+        latest_t = max(beat.sent_t + self._rig.control.period_s / 2, min(beat.arrived_by_t, t))
+        if self._asking and latest_t - self._echoed_t > watchdog_s:
             raise LinkError("the heartbeat stood still")
-        self._echoed_t = sent_t
+        self._echoed_t = beat.sent_t
 
 
 class TargetOutlet(_Link):

@@ -29,7 +29,7 @@ async def test_a_failed_link_ends_control_and_its_return_does_not_take_it_back(
     pilot = await carry_out(rig, tmp_path)
 
     # The last answer came at 7.8 s, and the watchdog is one second.
-    assert pilot.first("thruster_link_lost") == pytest.approx(9.0, abs=0.21)
+    assert pilot.first("thruster_link_lost") == 8.8
     assert pilot.modes()[1:] == [("hold_vessel", 4), ("standby", pilot.first("thruster_link_lost"))]
     assert pilot.failure == "control was lost at 9 s"
     # The link is back, and the thrusters stay with the ship.
