@@ -1,5 +1,6 @@
 """What has happened lately, so that a page that has just opened shows trails and past alerts."""
 
+import cmath
 import math
 import time
 from collections import deque
@@ -35,6 +36,7 @@ class History:
         self.samples = Log(MAX_SAMPLES)
         self.events = Log(MAX_EVENTS)
         self._full_n = {thruster.name: thruster.max_thrust_n for thruster in rig.vessel.thruster}
+        self._arm_m = rig.vessel.riser_arm_m
         self._last: Json = {}
         self._sampled_t = -math.inf
 
@@ -77,7 +79,7 @@ class History:
         return {
             "run": status["run"],
             "t": round(status["t"], 1),
-            "vessel": vessel,
+            "top": self._top(status.get("vessel")),
             "bottom": bottom,
             "vehicle": vehicle,
             "vessel_error_m": _distance_m(vessel, setpoint),
@@ -85,6 +87,13 @@ class History:
             "peak_thrust_percent": round(max(shares), 1) if shares else None,
             "mean_thrust_percent": round(sum(shares) / len(shares), 1) if shares else None,
         }
+
+    def _top(self, vessel: Json | None) -> tuple[float, float] | None:
+        """Where the riser hangs from: the point whose path is planned."""
+        if not vessel:
+            return None
+        arm_m = self._arm_m * cmath.rect(1, math.radians(vessel["heading_deg"]))
+        return round(vessel["north_m"] + arm_m.real, 3), round(vessel["east_m"] + arm_m.imag, 3)
 
 
 def _point(place: Json | None) -> tuple[float, float] | None:

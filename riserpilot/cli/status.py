@@ -78,14 +78,16 @@ def _rows(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "arrival", f"in {status['arrival_s']:.0f} s"
     if advice := status["advice"]:
         yield "advice", f"go {advice['distance_m']:.1f} m towards {advice['bearing_deg']:.0f}°"
+    names = [*(thruster["name"] for thruster in status["thrusters"]), *status["sensors"]]
+    width = max(map(len, names), default=0)
     for thruster in status["thrusters"]:
         demand = _thrust(thruster["demand_n"], thruster["demand_deg"])
         feedback = _thrust(thruster["thrust_n"], thruster["azimuth_deg"])
         forces = f"demand {demand:<16} feedback {feedback}"
-        yield "thruster", f"{thruster['name']:<16} {thruster['state']:<10} {forces}"
+        yield "thruster", f"{thruster['name']:<{width}} {thruster['state']:<10} {forces}"
     for name, sensor in status["sensors"].items():
         age = "no data" if sensor["age_s"] is None else f"{sensor['age_s']:.1f} s old"
-        yield "sensor", f"{name:<16} {sensor['state']:<10} {age}"
+        yield "sensor", f"{name:<{width}} {sensor['state']:<10} {age}"
     for alert in status["alerts"]:
         yield alert["priority"].upper(), f"{alert['text']} ({alert['id']}, {alert['state']})"
 
@@ -97,4 +99,4 @@ def _place(place: dict[str, float] | None) -> str:
 def _thrust(thrust_n: float | None, azimuth_deg: float | None) -> str:
     if thrust_n is None or azimuth_deg is None:
         return "none"
-    return f"{thrust_n / 1e3:.0f} kN at {azimuth_deg:.0f}°"
+    return f"{thrust_n / 1e3:z.0f} kN at {round(azimuth_deg) % 360}°"

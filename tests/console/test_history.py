@@ -18,6 +18,12 @@ def test_samples_hold_errors_and_thrust_and_leave_gaps_for_the_unknown():
     assert (sample["peak_thrust_percent"], sample["mean_thrust_percent"]) == (50, 30)
 
 
+def test_the_trail_is_that_of_the_risers_top():
+    history = History(rig_with(vessel={"riser_position_m": [-18, 14]}))
+    history.add(status(0, vessel={"north_m": 100, "east_m": 50, "heading_deg": 90}))
+    assert history.samples.since(0)[0]["top"] == (86, 32)
+
+
 def test_samples_are_thinned_bounded_and_go_on_after_a_restart():
     history = History(rig_with())
     for t in range(5000):

@@ -19,7 +19,11 @@ import { TrendsView } from "./views/trends.js";
 
 const WATCH_INTERVAL_MS = 200;
 
-const link = new Link(redraw);
+const link = new Link(() => {
+  redraw();
+  // A hidden tab gets no animation frames, and its timers may run only once a minute.
+  if (document.hidden) alerts.signal();
+});
 const sender = new Sender(link);
 const proposal = new Proposal(link, sender, redraw);
 const orders = new Orders(link, sender, proposal);
@@ -36,6 +40,7 @@ const views = [
 
 let drawIsDue = false;
 let drawFailed = false;
+let drawnRun = null;
 
 function redraw() {
   if (drawIsDue) return;
@@ -52,6 +57,9 @@ function redraw() {
 function draw() {
   const { status, samples, hello } = link;
   const scene = { rig: hello.rig, status, samples, proposal: proposal.shown };
+  // The new run knows nothing of what the old one did, so it has no alert for this.
+  if (drawnRun && drawnRun !== status.run) sender.say("The service restarted in standby. Any move or hold has ended.", "notice");
+  drawnRun = status.run;
   showHeader(link);
   showReadouts(scene);
   showThrusters(scene);

@@ -4,6 +4,8 @@ import { byId, selectTab, setText, show } from "../dom.js";
 import { age, bearing, duration, fixed, metres } from "../format.js";
 import { distance, pointOf } from "../geometry.js";
 
+const WIDEST_TURN_DEG = 179;
+
 class EntryError extends Error {}
 
 /** Takes a decimal comma too, but not where it could be a thousands separator. */
@@ -16,7 +18,7 @@ function numberIn(form, name, { optional = false } = {}) {
   throw new EntryError(`${field.parentElement.firstChild.textContent.trim()}: give a number, such as 12.5`);
 }
 
-const place = ([north, east]) => `N ${metres(north)}, E ${metres(east)} m`;
+const place = ([north, east]) => `N ${metres(north)}, E ${metres(east)}\u00a0m`;
 
 export class Orders {
   #link;
@@ -114,7 +116,12 @@ export class Orders {
     const headingDeg = numberIn(form, "heading_deg");
     if (headingDeg < 0 || headingDeg > 360) throw new EntryError("give a heading from 0 to 360");
     const { status, hello } = this.#link;
-    const turnDeg = ((((headingDeg - status.vessel?.heading_deg) % 360) + 540) % 360) - 180;
+    if (!status.setpoint) throw new EntryError("no heading is being held; hold the vessel first");
+    // The service takes the shorter way from its setpoint, not from the vessel's heading.
+    const turnDeg = ((((headingDeg - status.setpoint.heading_deg) % 360) + 540) % 360) - 180;
+    if (Math.abs(turnDeg) > WIDEST_TURN_DEG) {
+      throw new EntryError("a half turn could go either way; give a heading on the side to turn to");
+    }
     const order = {
       name: "Heading",
       title: `Turn to ${bearing(headingDeg, 1)}°`,

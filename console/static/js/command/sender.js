@@ -36,11 +36,12 @@ export class Sender {
     this.say(`✕ ${capitalised(text)}`, "refusal");
   }
 
+  /** A "notice" stays until something else is said. */
   say(text, kind = "news") {
     const line = byId("message");
     line.textContent = text;
-    line.classList.toggle("refused", kind === "refusal");
+    line.classList.toggle("refused", kind !== "news");
     clearTimeout(this.#timer);
-    if (text) this.#timer = setTimeout(() => this.say(""), SHOWN_MS[kind]);
+    if (text && kind in SHOWN_MS) this.#timer = setTimeout(() => this.say(""), SHOWN_MS[kind]);
   }
 }

@@ -6,11 +6,26 @@ import { clamp } from "../geometry.js";
 
 const stateName = (state) => capitalised(state.replace("_", " "));
 
+/** A name that is too long loses its middle: its end tells "Tunnel 2" from "Tunnel 3". */
+function nameLabel(name) {
+  const letters = [...name];
+  const parts = [letters.slice(0, -3), letters.slice(-3)].map((part) => element("span", "", part.join("")));
+  const label = element("span", "name", ...parts);
+  label.title = name;
+  return label;
+}
+
+/** In a list that has to scroll, faults go to the top. */
+function markCrowding(list) {
+  list.classList.toggle("crowded", list.scrollHeight > list.clientHeight + 1);
+}
+
 export function showThrusters({ rig, status }) {
   const reported = new Map(status.thrusters.map((thruster) => [thruster.name, thruster]));
   const update = (row, stated) => updateThruster(row, stated, reported.get(stated.name));
   byId("thrusters").classList.toggle("many", rig.vessel.thruster.length > 6);
   syncRows(byId("thrusters"), rig.vessel.thruster, ({ name }) => name, createThruster, update);
+  markCrowding(byId("thrusters"));
 }
 
 function createThruster({ name, slew_deg_s }) {
@@ -19,7 +34,7 @@ function createThruster({ name, slew_deg_s }) {
     "li",
     slew_deg_s === null ? "thruster" : "thruster azimuth",
     element("div", "dial", ...marks()),
-    element("span", "name", name),
+    nameLabel(name),
     element("span", "figures"),
     element("div", "bar", ...marks()),
     element("div", "more", element("span", "state"), element("span", "asked")),
@@ -54,15 +69,15 @@ function updateThruster(row, { max_thrust_n, slew_deg_s }, reported = { state: "
 }
 
 export function showSensors({ status }) {
-  const create = ([name]) =>
-    element("li", "sensor", element("span", "name", name), element("span", "state"), element("span", "age"));
+  const create = ([name]) => element("li", "sensor", nameLabel(name), element("span", "state"), element("span", "age"));
   syncRows(byId("sensors"), Object.entries(status.sensors), ([name]) => name, create, updateSensor);
+  markCrowding(byId("sensors"));
 }
 
 function updateSensor(row, [name, { kind, state, age_s, rejected }]) {
   setText(row.children[1], state === "ok" ? "✓ OK" : stateName(state));
   setText(row.children[2], age(age_s));
-  setAttribute(row, "title", `${name}: ${kind}, ${rejected} rejected`);
+  setAttribute(row.children[0], "title", `${name}: ${kind}, ${rejected} rejected`);
   row.classList.toggle("ok", state === "ok");
   row.classList.toggle("fault", state !== "ok" && state !== "waiting");
 }

@@ -76,10 +76,10 @@ function drawKey(surface, { limits }) {
     ["Goal", goalMark],
     ["Planned", stroke({ stroke: colours.bottom, width: 2, dash: DASHED })],
     ["Travelled", stroke({ stroke: colours.bottom, width: 2 })],
-    ["Vessel", stroke({ stroke: colours.muted, width: 1.5 })],
+    ["Riser top", stroke({ stroke: colours.muted, width: 1.5 })],
   ];
   if (limits.envelope_m) entries.push(["Envelope", stroke({ stroke: colours.warning, width: 1.5, dash: CHAINED })]);
-  surface.box([0, height - 1.7 * rem], width, 1.7 * rem, { fill: colours.panel });
+  surface.box([0, height - 1.7 * rem], width + 1, 2 * rem, { fill: colours.panel });
   let x = 1.2 * rem;
   for (const [name, mark] of entries) {
     mark(surface, [x, height - 0.85 * rem]);

@@ -7,6 +7,9 @@ import { drawFrame, drawGrid } from "./chart.js";
 import { CHAINED, DASHED, DOTTED, Surface } from "./surface.js";
 import { bottomMark, crossMark, goalMark, hullOutline, uncertainty, vehicleMark } from "./symbols.js";
 
+/** Where the riser hangs from. The vessel's plan and envelope are for this point. */
+const topOf = (rig, vessel) => vessel && onSite(vessel, rig.vessel.riser_position_m);
+
 export class PlanView {
   #surface;
   #camera;
@@ -47,7 +50,9 @@ export class PlanView {
 
   #label(text, point, fill) {
     const [x, y] = this.#camera.toScreen(point);
-    this.#surface.text(text, [x + this.#surface.rem, y - this.#surface.rem], { fill, backed: true });
+    const { rem, width } = this.#surface;
+    const [side, align] = x < width / 2 ? [1, "left"] : [-1, "right"];
+    this.#surface.text(text, [x + side * rem, y - rem], { fill, align, backed: true });
   }
 
   #drawZones({ keep_out, limits: { envelope_m } }) {
@@ -87,10 +92,10 @@ export class PlanView {
     }
   }
 
-  #drawPaths({ status, samples }) {
-    const trail = (key) => [...samples.map((sample) => sample[key]), pointOf(status[key])];
+  #drawPaths({ rig, status, samples }) {
+    const trail = (key, now = pointOf(status[key])) => [...samples.map((sample) => sample[key]), now];
     this.#line(trail("vehicle"), { stroke: colours.good });
-    this.#line(trail("vessel"), { stroke: colours.muted, width: 1.5 });
+    this.#line(trail("top", topOf(rig, status.vessel)), { stroke: colours.muted, width: 1.5 });
     this.#line(trail("bottom"), { stroke: colours.bottom, width: 2 });
     if (status.plan) this.#drawPlan(status.plan, colours.muted, colours.bottom);
   }
@@ -110,7 +115,7 @@ export class PlanView {
     if (headingDeg === undefined || !status.vessel) return;
     // The vessel turns about the riser's top.
     const [forward, starboard] = rig.vessel.riser_position_m;
-    const [north_m, east_m] = onSite(status.vessel, [forward, starboard]);
+    const [north_m, east_m] = topOf(rig, status.vessel);
     const turned = hullOutline(rig.vessel).map(([along, across]) =>
       onSite({ north_m, east_m, heading_deg: headingDeg }, [along - forward, across - starboard]),
     );
@@ -119,7 +124,7 @@ export class PlanView {
 
   #drawMarks({ rig, status: { vessel, setpoint, bottom, goal, vehicle } }) {
     const [surface, { toScreen, scale }] = [this.#surface, this.#camera];
-    const top = vessel && onSite(vessel, rig.vessel.riser_position_m);
+    const top = topOf(rig, vessel);
     if (setpoint) crossMark(surface, toScreen(pointOf(setpoint)), colours.muted);
     if (top) surface.circle(toScreen(top), 0.3 * surface.rem, { stroke: colours.text, width: 1.5 });
     if (vehicle) {

@@ -1,7 +1,7 @@
 // The riser's estimated shape from two sides, as offsets from its top. Widths are stretched.
 
 import { scaleMark } from "../format.js";
-import { steadyRange } from "../geometry.js";
+import { roundUp, steadyRange } from "../geometry.js";
 import { colours } from "../palette.js";
 import { Surface } from "./surface.js";
 import { bottomMark, goalMark } from "./symbols.js";
@@ -29,10 +29,12 @@ export class RiserView {
     const offsets = SIDES.map(({ key }) => riser[key].map((value) => value - riser[key][top]));
     this.#rangeM = steadyRange(this.#rangeM, Math.max(2, 1.1 * Math.max(...offsets.flat().map(Math.abs))));
     const yOf = (depthM) => 1.4 * rem + ((height - 3.6 * rem) * depthM) / deepestM;
-    for (const share of [0, 0.25, 0.5, 0.75, 1]) {
-      const y = Math.round(yOf(share * deepestM)) + 0.5;
-      surface.line([[3 * rem, y], [width - 0.5 * rem, y]], { stroke: share ? colours.grid : colours.muted });
-      surface.text(share ? (share * deepestM).toFixed(0) : "0 m", [2.6 * rem, y], { align: "right" });
+    const stepM = roundUp(deepestM / 5);
+    const marksM = [0, 1, 2, 3, 4].map((count) => count * stepM).filter((depthM) => depthM < 0.88 * deepestM);
+    for (const depthM of [...marksM, deepestM]) {
+      const y = Math.round(yOf(depthM)) + 0.5;
+      surface.line([[3 * rem, y], [width - 0.5 * rem, y]], { stroke: depthM ? colours.grid : colours.muted });
+      surface.text(depthM ? depthM.toFixed(0) : "0 m", [2.6 * rem, y], { align: "right" });
     }
     const half = (width - 4.3 * rem) / 4;
     SIDES.forEach(({ key, ends }, index) => {

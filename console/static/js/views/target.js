@@ -48,7 +48,7 @@ export class TargetView {
     const hasStrayed = !this.#centre || distance(bottom, this.#centre) > widestM / 2;
     this.#centre = pointOf(status.goal ?? status.reference) ?? (hasStrayed ? bottom : this.#centre);
     const offM = distance(bottom, this.#centre) ?? 0;
-    const neededM = Math.max(2 * watch.landing_m, 1.1 * offM);
+    const neededM = Math.max(2 * watch.landing_m, 1.1 * offM, 2 * (status.bottom?.sigma_m ?? 0));
     this.#rangeM = Math.min(steadyRange(this.#rangeM, neededM), widestM);
     this.#drawRings(middle);
     this.#drawScale("Range", this.#rangeM, 0.6 * surface.rem, { align: "left", fill: colours.text });
