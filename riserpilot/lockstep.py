@@ -1,30 +1,11 @@
 """Joins a `Pilot` to the simulated ship, one control period at a time, through telegram bytes."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
-
-from controller.output import Output, Reply
+from controller.output import Output
 from controller.pilot import Pilot
+from controller.recorder import RecordedPilot
 from rig.model import Rig
 from simulator.riser import RiserPlant
 from simulator.ship import Ship
-
-
-class Helmsman(Protocol):
-    """`Pilot`, or something that stands in front of it."""
-
-    def receive(self, t: float, sensor: str, data: bytes) -> None: ...
-    def report_port(self, t: float, sensor: str, *, up: bool, detail: str = "") -> None: ...
-    def report_thrusters(
-        self,
-        t: float,
-        thrust_n: Sequence[float] | None,
-        azimuth_deg: Sequence[float] | None,
-        ready: Sequence[bool] | None,
-        granted: bool,
-    ) -> None: ...
-    def command(self, t: float, command: Mapping[str, Any]) -> Reply: ...
-    def step(self, t: float) -> Output: ...
 
 
 class Lockstep:
@@ -35,7 +16,7 @@ class Lockstep:
         rig: Rig,
         seed: int = 0,
         riser: RiserPlant | None = None,
-        pilot: Helmsman | None = None,
+        pilot: Pilot | RecordedPilot | None = None,
     ) -> None:
         self.ship = Ship(rig, seed, riser)
         self.pilot = pilot or Pilot(rig)

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from controller.alerts import ALERTS
+from controller.pilot import Pilot
+from controller.recorder import RecordedPilot
 from planner.planner import STOPPED_SHORT
 from rig.errors import InputError
 from rig.model import Rig
-from riserpilot.lockstep import Helmsman, Lockstep
+from riserpilot.lockstep import Lockstep
 from riserpilot.scoring import Score, Track, last_move_t, miss, score
 from simulator.riser import RiserPlant
 from simulator.ship import Truth
@@ -51,7 +53,7 @@ def simulate(
     seed: int = 0,
     *,
     riser: RiserPlant | None = None,
-    pilot: Helmsman | None = None,
+    pilot: Pilot | RecordedPilot | None = None,
     watch: Callable[[Truth], None] | None = None,
 ) -> Run:
     """`watch` is shown the true state about once a simulated second."""

@@ -59,7 +59,7 @@ def demand_of(output: Output) -> dict[str, Any]:
 
 
 class RecordedPilot:
-    """`Pilot`'s methods, and `note`. Inputs are copied here; the writer turns them into JSON."""
+    """`Pilot`'s methods, and more. Inputs are copied here; the writer turns them into JSON."""
 
     def __init__(self, pilot: Pilot, writer: BackgroundWriter | None) -> None:
         self.rig = pilot.rig
@@ -116,6 +116,11 @@ class RecordedPilot:
         """Record something that the pilot does not see, such as who gave a command."""
         self._input("note", t, {"kind": kind, "data": data}, None)
 
+    def side_file(self, suffix: str) -> Path | None:
+        """Name a file of this rig's beside the recordings; None while there are none."""
+        name = f"{file_stem(self.rig.name)}.{suffix}"
+        return self._writer.directory / name if self._writer else None
+
     def step(self, t: float) -> Output:
         if self._writer is None:
             return self._pilot.step(t)
@@ -126,7 +131,8 @@ class RecordedPilot:
         output = self._pilot.step(t)
         self._record("demand", t, demand_of(output))
         status = output.status
-        gist = status["mode"], [(alert["id"], alert["state"]) for alert in status["alerts"]]
+        alerts = [(alert["id"], alert["state"], alert["since_t"]) for alert in status["alerts"]]
+        gist = status["mode"], alerts
         waited_s = status["t"] - self._status_t
         if gist != self._status_gist or not 0 <= waited_s < STATUS_INTERVAL_S - 1e-6:
             self._status_gist, self._status_t = gist, status["t"]

@@ -31,6 +31,7 @@ class BackgroundWriter:
     """
 
     def __init__(self, folder: Folder, cap_bytes: int, *, lossless: bool) -> None:
+        self.directory = folder.directory
         self._folder, self._lossless = folder, lossless
         self._file_bytes = min(_FILE_BYTES, cap_bytes // 8)
         # Where the caller can be made to wait, a short queue keeps the files near their size.
@@ -150,7 +151,7 @@ class BackgroundWriter:
 
     def _fail(self, error: Exception) -> None:
         cause = getattr(error, "strerror", None) or f"{type(error).__name__}: {error}"
-        self._failure = f"{self._folder.directory}: {cause}"
+        self._failure = f"{self.directory}: {cause}"
         self.first_failure = self.first_failure or self._failure
         self._failed_at, self._asked = time.monotonic(), False
         if self._file:

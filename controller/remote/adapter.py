@@ -6,12 +6,16 @@ import math
 import secrets
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from controller.remote.dead_man import Now
 from controller.remote.desk import CommandDesk
-from controller.remote.protocol import Commanded, Now
+from controller.remote.ledger import Ledger
 from drivers.mqtt import Link
 from rig.model import Rig
+
+if TYPE_CHECKING:  # `riserpilot send` imports this package, and must not wait for the core
+    from controller.recorder import RecordedPilot
 
 STATUS_INTERVAL_S = 0.09  # real time: every period up to 10 Hz, whatever the time scale
 ALERTS_INTERVAL_S = 5.0  # when they have not changed
@@ -20,10 +24,11 @@ ALERTS_INTERVAL_S = 5.0  # when they have not changed
 class Remote:
     """`clock` reads the service's time. With no `[mqtt]` in the rig, it does nothing."""
 
-    def __init__(self, rig: Rig, pilot: Commanded, clock: Callable[[], float]) -> None:
+    def __init__(self, rig: Rig, pilot: "RecordedPilot", clock: Callable[[], float]) -> None:
         self._pilot = pilot
         self._clock = clock
-        self._desk = CommandDesk(pilot, self._reply, secrets.token_hex(6))
+        self._ledger = Ledger(pilot.side_file("commands"))
+        self._desk = CommandDesk(pilot, self._reply, secrets.token_hex(6), self._ledger)
         self._desk.time_scale = rig.simulation.time_scale
         self._status_s = self._alerts_s = -math.inf
         self._alerts: list[Any] = []
@@ -38,7 +43,10 @@ class Remote:
 
     async def run(self) -> None:
         """Stay connected until cancelled."""
-        await (self._link.run() if self._link else asyncio.Event().wait())
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._ledger.keep_saved())
+            if self._link:
+                tasks.create_task(self._link.run())
 
     def before_step(self, t: float) -> None:
         self._desk.before_step(Now(t, time.monotonic()))

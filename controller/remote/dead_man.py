@@ -1,16 +1,26 @@
 """The joystick's dead man's rule: thrust by hand lasts only while a station keeps asking for it."""
 
 import math
+from typing import TYPE_CHECKING, NamedTuple
 
 from controller.remote.envelope import Envelope
-from controller.remote.protocol import Commanded, Now
 from rig.errors import RefusedError
+
+if TYPE_CHECKING:
+    from controller.recorder import RecordedPilot
 
 SILENCE_S = 1.0
 
 
+class Now(NamedTuple):
+    """A person's second stays a second when the service runs in scaled time."""
+
+    t: float  # the service's clock
+    real_s: float
+
+
 class DeadMan:
-    def __init__(self, pilot: Commanded) -> None:
+    def __init__(self, pilot: "RecordedPilot") -> None:
         self._pilot = pilot
         self._holder: str | None = None  # who has, or last had, the joystick
         self._due_s: float | None = None  # when the vessel is to be held; None outside manual

@@ -4,12 +4,15 @@ import json
 import math
 from collections import OrderedDict, deque
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from controller.remote.dead_man import DeadMan
+from controller.remote.dead_man import DeadMan, Now
 from controller.remote.envelope import DESK_COMMANDS, Envelope, claimed_sender, open_envelope
-from controller.remote.protocol import Commanded, Now
+from controller.remote.ledger import Ledger
 from rig.errors import RefusedError
+
+if TYPE_CHECKING:
+    from controller.recorder import RecordedPilot
 
 # In real seconds.
 MAX_LIFETIME_S = 600.0
@@ -17,7 +20,6 @@ HEARTBEAT_TIMEOUT_S = 3.0
 PREVIEW_INTERVAL_S = 0.5
 
 MAX_WAITING = 32  # and as many again for overrides
-MAX_REMEMBERED_IDS = 20_000
 MAX_REMEMBERED_STATIONS = 256
 
 _OVERRIDES = {"standby", "manual", "hold_vessel", "stop", "take_command"}
@@ -28,15 +30,21 @@ _KEEP_THE_MODE = {"heading", "acknowledge"}
 class CommandDesk:
     """`run` names this start of the service. `reply` is given the answer to every command."""
 
-    def __init__(self, pilot: Commanded, reply: Callable[[dict[str, Any]], None], run: str) -> None:
+    def __init__(
+        self,
+        pilot: "RecordedPilot",
+        reply: Callable[[dict[str, Any]], None],
+        run: str,
+        ledger: Ledger,
+    ) -> None:
         self.time_scale = 1.0
         self.station: str | None = None
         self._pilot = pilot
         self._reply = reply
         self._run = run
+        self._ledger = ledger
         self._dead_man = DeadMan(pilot)
         self._waiting: deque[Envelope] = deque()
-        self._seen: OrderedDict[int, None] = OrderedDict()
         self._heard_s: OrderedDict[str, float] = OrderedDict()
         self._heartbeat_s: float | None = None  # None while the station in command has shown none
         self._console_lost = False
@@ -104,11 +112,7 @@ class CommandDesk:
         return {"station": self.station, "run": self._run, "time_scale": self.time_scale}
 
     def _admit(self, t: float, envelope: Envelope, *, retained: bool) -> None:
-        key = hash((envelope.station, envelope.id))
-        repeated = key in self._seen
-        self._seen[key] = None
-        if len(self._seen) > MAX_REMEMBERED_IDS:
-            self._seen.popitem(last=False)
+        repeated = self._ledger.enter(envelope)
         if retained:
             raise RefusedError("retained: publish commands without the retain flag")
         if repeated:

@@ -4,8 +4,9 @@ import itertools
 import json
 
 from controller.output import Reply
+from controller.remote.dead_man import Now
 from controller.remote.desk import CommandDesk
-from controller.remote.protocol import Now
+from controller.remote.ledger import Ledger
 
 PERIOD_S = 0.2
 MODES = {"stop": "hold", "move_to": "move", "move_by": "move"}
@@ -34,14 +35,17 @@ class Pilot:
         if active:
             self.conditions[alert] = detail
 
+    def side_file(self, suffix):
+        return None
+
     def note(self, t, kind, data):
         self.notes.append(json.loads(json.dumps({"kind": kind} | data, allow_nan=False)))
 
 
 class Counter:
-    def __init__(self, time_scale=1.0):
+    def __init__(self, time_scale=1.0, ledger=None):
         self.pilot, self.replies = Pilot(), []
-        self.desk = CommandDesk(self.pilot, self.replies.append, "this run")
+        self.desk = CommandDesk(self.pilot, self.replies.append, "this run", ledger or Ledger(None))
         self.desk.time_scale = self._scale = time_scale
         self.t, self.real_s = 100.0, 5000.0
         self._ids = itertools.count()
