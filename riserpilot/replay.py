@@ -1,8 +1,11 @@
-"""Feeds a recording through `Pilot` again, and compares what it answers."""
+"""Feeds recordings through `Pilot` again, and compares what it answers."""
 
 import json
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +19,14 @@ from controller.recorder.reader import Recording
 from rig.errors import InputError, JobError
 from rig.model import Rig
 
-_INPUTS = ("receive", "port", "thrusters", "condition")
+# Each input's topic, and the method of `Pilot` that takes its keys as arguments.
+_INPUTS = {
+    "receive": "receive",
+    "port": "report_port",
+    "thrusters": "report_thrusters",
+    "condition": "report_condition",
+}
+_SEAM_S = 5.0  # at most this lies between a file's last record and the next one's first
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,8 @@ class Replay:
     file: str
     release: str
     reason: str  # why the file began; after "overflow" or "disk" there is a gap before it
+    state: str  # what the pilot began with: "new", "saved", "carried" or "lost"
+    state_error: str  # why the saved state could not be used
     ending: str = "whole"
     periods: int = 0
     commands: int = 0
@@ -48,69 +60,90 @@ class Replay:
             self.differences += 1
             difference = Difference(message["t"], field, recorded, replayed)
             self.first_difference = self.first_difference or difference
-            if field == "thrust_n" and recorded and replayed:
-                gaps_n = (abs(a - b) for a, b in zip(recorded, replayed, strict=True))
-                self.largest_difference_n = max(self.largest_difference_n, *gaps_n)
+            if field == "thrust_n":
+                for a, b in zip_longest(recorded or (), replayed or (), fillvalue=0.0):
+                    self.largest_difference_n = max(self.largest_difference_n, abs(a - b))
             return
 
 
 def replay(path: Path) -> Replay:
-    recording = Recording(path)
-    start = recording.start
-    result = Replay(str(path), str(start.get("release")), str(start.get("reason")))
-    pilot = _pilot_at_start(recording)
-    for topic, message in recording.messages((*_INPUTS, "command", "demand")):
+    return Replayer().replay(Recording(path))
+
+
+class Replayer:
+    """Takes files from the oldest to the newest.
+
+    A saved state fits only releases that are built alike. Any other carries on with the pilot that
+    has replayed the file before, or failing that with a new one.
+    """
+
+    def __init__(self, on_period: Callable[[], object] = lambda: None) -> None:
+        self._on_period = on_period
+        self._pilot: Pilot | None = None
+        self._last_t: Any = math.nan
+
+    def replay(self, recording: Recording) -> Replay:
+        start = recording.start
+        pilot, state, state_error = self._pilot_at_start(recording)
+        origin = str(recording.path), str(start.get("release")), str(start.get("reason"))
+        result = Replay(*origin, state, state_error)
+        for topic, message in recording.messages((*_INPUTS, "command", "demand")):
+            try:
+                self._feed(pilot, topic, message, result)
+            except (KeyError, TypeError, ValueError) as error:
+                raise InputError(f"{result.file}: a {topic} record is malformed: {error}") from None
+        result.ending = recording.ending
+        self._pilot = pilot if recording.ending == "whole" else None
+        return result
+
+    def _feed(self, pilot: Pilot, topic: str, message: dict[str, Any], result: Replay) -> None:
+        values = snapshot.decode(message)
+        self._last_t = t = values["t"]
+        if topic == "demand":
+            result.periods += 1
+            result.compare(message, demand_of(pilot.step(t)))
+            self._on_period()
+        elif topic == "command":
+            result.commands += 1
+            result.compare(message, {"accepted": pilot.command(t, values["command"]).accepted})
+        else:
+            with suppress(Exception):  # an input that the pilot threw back then, it throws back now
+                getattr(pilot, _INPUTS[topic])(**values)
+
+    def _pilot_at_start(self, recording: Recording) -> tuple[Pilot, str, str]:
+        """Return it with the result's `state` and `state_error`."""
+        start, rig = recording.start, _rig_of(recording)
+        if start.get("reason") == "start":
+            return Pilot(rig), "new", ""
+        carried = self._pilot if self._leads_into(start, rig) else None
+        # Another release's state may have all the right names and mean something else.
+        if carried and start.get("release") != release():
+            return carried, "carried", "it is another release's"
+        pilot = Pilot(rig)
         try:
-            values = snapshot.decode(message)
-            if topic == "demand":
-                result.periods += 1
-                result.compare(message, demand_of(pilot.step(values["t"])))
-            elif topic == "command":
-                result.commands += 1
-                reply = pilot.command(values["t"], values["command"])
-                result.compare(message, {"accepted": reply.accepted})
-            else:
-                _feed(pilot, topic, values)
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"{path}: a {topic} record is malformed: {error}") from None
-    result.ending = recording.ending
-    return result
+            snapshot.restore(pilot, start.get("state"))
+        except snapshot.SnapshotError as error:
+            cause = str(start.get("state_error") or error)
+            return (carried, "carried", cause) if carried else (Pilot(rig), "lost", cause)
+        return pilot, "saved", ""
+
+    def _leads_into(self, start: dict[str, Any], rig: Rig) -> bool:
+        if not self._pilot or self._pilot.rig != rig or start.get("reason") != "rotation":
+            return False
+        times = (start.get("t"), self._last_t)
+        return all(isinstance(t, int | float) for t in times) and (
+            abs(start["t"] - self._last_t) < _SEAM_S
+        )
 
 
-def _feed(pilot: Pilot, topic: str, values: dict[str, Any]) -> None:
-    feedback = ("thrust_n", "azimuth_deg", "ready", "granted")
-    method, names, keywords = {
-        "receive": (pilot.receive, ("t", "sensor", "data", "sender"), ()),
-        "port": (pilot.report_port, ("t", "sensor"), ("up", "detail")),
-        "thrusters": (pilot.report_thrusters, ("t",), feedback),
-        "condition": (pilot.report_condition, ("t", "alert"), ("active", "detail")),
-    }[topic]
-    arguments, options = [values[name] for name in names], {key: values[key] for key in keywords}
-    with suppress(Exception):  # an input that the pilot threw back then, it throws back now
-        method(*arguments, **options)  # type: ignore[operator]
-
-
-def _pilot_at_start(recording: Recording) -> Pilot:
-    start, path = recording.start, recording.path
-    origin = f"it was recorded by release {start.get('release')}, and this is {release()}"
-    advice = "replay it with the release that made it; `riserpilot report` still draws it"
+def _rig_of(recording: Recording) -> Rig:
     try:
-        rig = Rig.model_validate(start["rig"])
+        return Rig.model_validate(recording.start["rig"])
     except ValidationError as error:
         first = error.errors()[0]
         key = ".".join(map(str, first["loc"]))
         raise JobError(
-            f"{path}: its rig does not load ({key}: {first['msg']}); {origin}; {advice}"
+            f"{recording.path}: its rig does not load ({key}: {first['msg']}); it was recorded by "
+            f"release {recording.start.get('release')}, and this is {release()}; replay it with "
+            "that one, or draw it with `riserpilot report`"
         ) from None
-    pilot = Pilot(rig)
-    try:
-        snapshot.restore(pilot, start.get("state"))
-    except snapshot.SnapshotError as error:
-        if start.get("reason") == "start":  # the pilot was new, so no state is needed
-            return Pilot(rig)
-        cause = start.get("state_error") or error
-        raise JobError(
-            f"{path}: the saved state is damaged or from another release ({cause}); {origin}; "
-            f"{advice}"
-        ) from None
-    return pilot

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
@@ -37,6 +37,25 @@ def recording_files(path: Path) -> list[Path]:
     if not found:
         raise InputError(f"{path}: holds no .mcap file; name a recording or a folder of them")
     return sorted(found, key=file_order)
+
+
+def open_recordings(paths: Iterable[Path], unread: list[str]) -> Iterator["Recording"]:
+    """Yield those that open, and add the fault of each other one to `unread`.
+
+    One ruined file must not hide a folder. Only where none opens is the first fault raised.
+    """
+    faults, opened = [], False
+    for path in paths:
+        try:
+            recording = Recording(path)
+        except InputError as error:
+            faults.append(str(error))
+        else:
+            opened = True
+            yield recording
+    if not opened:
+        raise InputError(faults[0])
+    unread += faults
 
 
 class Recording:

@@ -19,6 +19,11 @@ _REMARKS = {
     "cut": "it was not closed, and is read as far as it goes",
     "damaged": "it is DAMAGED, and is read only up to the damage",
 }
+_STAND_INS = {
+    "carried": "  the state is carried on from the file before",
+    "lost": "  it is replayed from a cold start; replay the run from its first file, or with the "
+    "release that made it",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,17 +35,26 @@ def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from controller.recorder.format import release
-    from controller.recorder.reader import recording_files
-    from riserpilot.replay import replay
+    from controller.recorder.reader import open_recordings, recording_files
+    from riserpilot.replay import Replayer
 
-    paths = recording_files(args.file)
-    results = [replay(path) for path in tqdm(paths, unit="file", disable=None, leave=False)]
-    identical = not any(result.differences or result.ending == "damaged" for result in results)
+    paths, results = recording_files(args.file), []
+    unread: list[str] = []
+    with tqdm(unit=" periods", disable=None, leave=False) as bar:
+        replayer = Replayer(bar.update)
+        for number, recording in enumerate(open_recordings(paths, unread), 1):
+            bar.set_description(f"File {number} of {len(paths)}")
+            results.append(replayer.replay(recording))
+    identical = not unread and not any(
+        result.differences or result.ending == "damaged" for result in results
+    )
     if args.json:
         summary = {"identical": identical, "periods": sum(result.periods for result in results)}
-        print(json.dumps(summary | {"files": list(map(dataclasses.asdict, results))}))
+        files = list(map(dataclasses.asdict, results))
+        print(json.dumps(summary | {"files": files, "unread": unread}))
     else:
-        print("\n".join(line for result in results for line in _describe(result, release())))
+        lines = [line for result in results for line in _describe(result, release())]
+        print("\n".join([*lines, *(f"NOT READ: {fault}" for fault in unread)]))
     return 0 if identical else 1
 
 
@@ -48,6 +62,8 @@ def _describe(result: "Replay", release: str) -> list[str]:
     verdict = f"{result.differences} DIFFER" if result.differences else "identical"
     lines = [f"{result.file}: {result.periods} periods, {result.commands} commands: {verdict}"]
     lines += [f"  {_REMARKS[key]}" for key in (result.reason, result.ending) if key in _REMARKS]
+    if result.state_error:
+        lines += [f"  its saved state is not used: {result.state_error}", _STAND_INS[result.state]]
     if first := result.first_difference:
         lines += [
             f"  first at t = {first.t} s, in {first.field}",

@@ -32,6 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
     from configs.output import check_outputs, write_csv, write_text
     from controller.recorder.reader import is_recording, recording_files
     from riserpilot.report.history import read_history
@@ -45,7 +47,9 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"{target}: would replace a recording; choose another name")
     check_outputs([output, args.csv], [source])
     if source.is_dir() or is_recording(source):
-        history = read_history(recording_files(source))
+        history = read_history(
+            tqdm(recording_files(source), unit="file", disable=None, leave=False)
+        )
     else:
         history = _simulate(args.file, args.seed)
     if args.csv:

@@ -7,14 +7,14 @@ import json
 import math
 import sys
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from controller.recorder.reader import Recording
+from controller.recorder.reader import Recording, open_recordings
 from rig.errors import InputError
 from rig.types import Complexes, Floats
 
@@ -60,6 +60,7 @@ class Series:
 @dataclass
 class Alert:
     start_s: float
+    utc_s: float  # of its start; NaN where it is not known
     name: str
     priority: str
     text: str
@@ -69,10 +70,13 @@ class Alert:
 @dataclass
 class Command:
     t_s: float
+    utc_s: float
     text: str
     accepted: bool
     reason: str
-    sender: str = ""
+    sender: str
+    updates: int = 0  # a spell on the joystick is one command
+    last_s: float = math.nan
 
 
 @dataclass
@@ -83,7 +87,7 @@ class History:
     release: str = ""
     files: int = 0
     score: str = ""  # of a simulation
-    start_utc_s: float | None = None
+    start_utc_s: float = math.nan
     end_s: float = 0.0
     status: Series = field(default_factory=Series)
     truth: Series = field(default_factory=Series)  # of a simulation
@@ -94,30 +98,33 @@ class History:
     commands: list[Command] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
-    def table(self) -> tuple[list[str], Iterator[list[object]]]:
+    def table(self) -> tuple[list[str], Iterator[list[float | str]]]:
         """Return the header and the rows of the CSV export."""
         t_s = self.status["t_s"]
-        columns = {name: self.status[name] for name in self.status.columns}
+        columns: dict[str, Iterable[float]] = dict(self.status.columns)
         for name in TRUTH if len(self.truth) else ():
             columns[f"true_{name}"] = np.interp(t_s, self.truth["t_s"], self.truth[name])
         rows = (
-            [*("" if math.isnan(cell) else cell for cell in numbers.tolist()), mode, alerts]
+            [*("" if math.isnan(cell) else float(cell) for cell in numbers), mode, alerts]
             for numbers, mode, alerts in zip(
-                np.array(list(columns.values())).T, self.modes, self.alert_names, strict=True
+                zip(*columns.values(), strict=True), self.modes, self.alert_names, strict=True
             )
         )
         return [*columns, "mode", "alerts"], rows
 
 
-def read_history(paths: Sequence[Path]) -> History:
+def read_history(paths: Iterable[Path]) -> History:
     reader = _Reader()
-    for path in paths:
+    unread: list[str] = []
+    for recording in open_recordings(paths, unread):
+        path = recording.path
         try:
-            reader.read(Recording(path))
+            reader.read(recording)
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"{path}: a record is malformed ({error}); use another copy") from None
     if not len(reader.history.status):
-        raise InputError(f"{paths[0]}: holds no control period, so there is nothing to draw")
+        raise InputError(f"{path}: holds no control period, so there is nothing to draw")
+    reader.history.remarks += [f"Not read: {fault}." for fault in unread]
     return reader.history
 
 
@@ -125,11 +132,25 @@ def _number(value: Any) -> float:
     return float(value) if type(value) in (int, float) and abs(value) < 1e300 else math.nan
 
 
+def _wording(entry: dict[str, Any]) -> str:
+    content = entry.get("command")
+    if not isinstance(content, dict):  # `text` is a message that would not open
+        return str(entry.get("text", json.dumps(content, ensure_ascii=False)))[:200]
+    settings = [
+        f"{key} {len(value) if key == 'waypoints' and isinstance(value, list) else value}"
+        for key, value in content.items()
+        if key != "type" and value is not None
+    ]
+    return f"{content.get('type')} {', '.join(settings)}".strip()[:200]
+
+
 class _Reader:
     def __init__(self) -> None:
         self.history = History()
         self._origin_t = math.nan
-        self._standing: dict[str, Alert] = {}
+        self._utc_origin_s = math.nan
+        self._standing: dict[tuple[str, float], Alert] = {}
+        self._spell: Command | None = None  # on the joystick, while it lasts
 
     def read(self, recording: Recording) -> None:
         history, start, name = self.history, recording.start, recording.path.name
@@ -148,7 +169,7 @@ class _Reader:
         if not history.files and 0 <= start_t <= 1:  # a simulation's clock needs no shifting
             self._origin_t = 0.0
         elif start["reason"] == "start" or not start_t - self._origin_t >= history.end_s - 1:
-            self._origin_t = start_t - history.end_s
+            self._origin_t, self._utc_origin_s = start_t - history.end_s, math.nan
             if history.files:
                 history.remarks.append(f"A new run begins at {history.end_s:.0f} s, with {name}.")
         history.files += 1
@@ -172,31 +193,22 @@ class _Reader:
             self.history.truth.add({"t_s": t_s} | {key: message["data"].get(key) for key in TRUTH})
         elif message["kind"] == "command" and not (data := message["data"]).get("preview"):
             sender = ", ".join(str(data[key]) for key in ("operator", "station") if data.get(key))
-            self._command(t_s, data, sender or "unknown")
+            cause = f" ({data['cause']})" if data.get("cause") else ""
+            self._command(t_s, data, (sender or "unknown") + cause)
 
     def _command(self, t_s: float, entry: dict[str, Any], sender: str) -> None:
-        commands, content = self.history.commands, entry.get("command")
-        text = json.dumps(content, ensure_ascii=False)
-        if isinstance(content, dict):
-            settings = [
-                f"{key} {len(value) if key == 'waypoints' and isinstance(value, list) else value}"
-                for key, value in content.items()
-                if key != "type" and value is not None
-            ]
-            text = f"{content.get('type')} {', '.join(settings)}".strip()
-        command = Command(
-            t_s, text[:200], entry.get("accepted") is True, str(entry.get("reason") or "")
-        )
+        commands, accepted = self.history.commands, entry.get("accepted") is True
         last = commands[-1] if commands else None
-        if (
-            last
-            and sender
-            and not last.sender
-            and (last.t_s, last.accepted) == (t_s, command.accepted)
-        ):
-            last.sender = sender  # the desk's note on the command that the pilot has just had
-            return
-        command.sender = sender
+        if last and sender and (last.t_s, last.accepted, last.sender) == (t_s, accepted, ""):
+            commands.pop()  # this is the desk's note on the command that the pilot has just had
+        reason = str(entry.get("reason") or "")
+        command = Command(t_s, t_s + self._utc_origin_s, _wording(entry), accepted, reason, sender)
+        if accepted and sender and command.text.startswith("manual"):
+            if self._spell and self._spell.sender == sender:
+                self._spell.updates += 1
+                self._spell.last_s = t_s
+                return
+            self._spell = command
         commands.append(command)
         self._trim(commands, "commands")
 
@@ -209,23 +221,32 @@ class _Reader:
         for thruster in status.get("thrusters") or ():
             row |= {f"thruster_{thruster['name']}_{k}": thruster.get(k) for k in _THRUSTER_FIELDS}
         history.status.add(row)
-        if history.start_utc_s is None and 0 < _number(row["utc_s"]) < 1e11:
-            history.start_utc_s = _number(row["utc_s"]) - t_s
-        standing = {str(a["id"]): a for a in status["alerts"] if a["state"] != "rectified"}
+        if 0 < (utc_s := _number(row["utc_s"])) < 1e11:
+            self._utc_origin_s = utc_s - t_s
+            if math.isnan(history.start_utc_s):
+                history.start_utc_s = self._utc_origin_s
         history.modes.append(sys.intern(str(status["mode"])))
-        history.alert_names.append(sys.intern(" ".join(standing)))
-        for name in [name for name in self._standing if name not in standing]:
-            self._standing.pop(name).end_s = t_s
-        for name, alert in standing.items():
-            if name not in self._standing:
-                self._standing[name] = Alert(t_s, name, str(alert["priority"]), str(alert["text"]))
-                history.alerts.append(self._standing[name])
-                self._trim(history.alerts, "alerts")
+        if status["mode"] != "manual":
+            self._spell = None
+        self._alerts(t_s, status["alerts"])
+
+    def _alerts(self, t_s: float, alerts: list[dict[str, Any]]) -> None:
+        # An alert begins anew when a second sensor or thruster has the same trouble.
+        standing = {(str(a["id"]), a["since_t"]): a for a in alerts if a["state"] != "rectified"}
+        self.history.alert_names.append(sys.intern(" ".join(name for name, _ in standing)))
+        for key in self._standing.keys() - standing.keys():
+            self._standing.pop(key).end_s = t_s
+        for key, alert in standing.items():
+            if key not in self._standing:
+                words = key[0], str(alert["priority"]), str(alert["text"])
+                self._standing[key] = Alert(t_s, t_s + self._utc_origin_s, *words)
+                self.history.alerts.append(self._standing[key])
+                self._trim(self.history.alerts, "alerts")
 
     def _trim(self, events: list[Any], kind: str) -> None:
-        if len(events) > MAX_EVENTS:
-            del events[0]
-            if (
-                remark := f"Only the last {MAX_EVENTS} {kind} are listed."
-            ) not in self.history.remarks:
-                self.history.remarks.append(remark)
+        if len(events) <= MAX_EVENTS:
+            return
+        del events[0]
+        remark = f"Only the last {MAX_EVENTS} {kind} are listed."
+        if remark not in self.history.remarks:
+            self.history.remarks.append(remark)

@@ -1,6 +1,7 @@
 """The report as one HTML page that needs nothing else."""
 
 import io
+import math
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from html import escape
@@ -10,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from riserpilot.report import plots
-from riserpilot.report.history import History
+from riserpilot.report.history import Alert, Command, History
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff;
@@ -20,6 +21,7 @@ svg { width: 100%; height: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; vertical-align: top; padding: .25rem 1.2rem .25rem 0;
          border-bottom: 1px solid #eee; overflow-wrap: anywhere; min-width: 4rem; }
+td:first-child { white-space: nowrap; }
 .remark { border-left: 4px solid #ef6c00; padding-left: .6rem; }
 """
 
@@ -30,23 +32,11 @@ def page(history: History) -> str:
         track = _svg(plots.track(history), "Track of the vessel and the bottom")
         timelines = _svg(plots.timelines(history), "Errors, thrust, modes and alerts over time")
     errors = [
-        (name, *(f"{value:.2f}" for value in (*np.nanpercentile(error_m, [50, 95, 100]),)))
+        (name, *(f"{value:.2f}" for value in np.nanpercentile(error_m, [50, 95, 100])))
         for name, (_, error_m) in plots.errors_m(history).items()
     ]
-    alerts = [
-        (
-            f"{a.start_s:.1f}",
-            "" if a.end_s is None else f"{a.end_s:.1f}",
-            a.priority,
-            a.name,
-            a.text,
-        )
-        for a in history.alerts
-    ]
-    commands = [
-        (f"{c.t_s:.1f}", c.text, c.sender, "accepted" if c.accepted else f"REFUSED: {c.reason}")
-        for c in history.commands
-    ]
+    alerts = list(map(_alert_row, history.alerts))
+    commands = list(map(_command_row, history.commands))
     title = escape(f"Riserpilot report: {history.rig_name}")
     parts = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
@@ -65,9 +55,9 @@ def page(history: History) -> str:
         "<h2>Errors, thrust and alerts over time</h2>",
         timelines,
         "<h2>Alerts</h2>",
-        _table(("From (s)", "To (s)", "Priority", "Alert", "Text"), alerts),
+        _table(("UTC", "From (s)", "To (s)", "Priority", "Alert", "Text"), alerts),
         "<h2>Commands</h2>",
-        _table(("At (s)", "Command", "From", "Reply"), commands),
+        _table(("UTC", "At (s)", "Command", "From", "Reply"), commands),
         "</body></html>\n",
     ]
     # JSON can carry half of a surrogate pair, which UTF-8 cannot.
@@ -76,11 +66,26 @@ def page(history: History) -> str:
 
 def _summary(history: History) -> str:
     kind = "A simulation" if len(history.truth) else "A recording"
-    start = ""
-    if history.start_utc_s is not None:
-        start = f" from {datetime.fromtimestamp(history.start_utc_s, UTC):%Y-%m-%d %H:%M:%S} UTC"
+    start = f" from {utc} UTC" if (utc := _utc(history.start_utc_s)) else ""
     files = f", in {history.files} files" if history.files > 1 else ""
     return f"{kind} of {history.end_s:.0f} s{start}{files}, by release {history.release}."
+
+
+def _alert_row(alert: Alert) -> tuple[str, ...]:
+    end = "" if alert.end_s is None else f"{alert.end_s:.1f}"
+    return _utc(alert.utc_s), f"{alert.start_s:.1f}", end, alert.priority, alert.name, alert.text
+
+
+def _command_row(command: Command) -> tuple[str, ...]:
+    text = command.text
+    if command.updates:
+        text += f"; {command.updates} updates until {command.last_s:.1f} s"
+    reply = "accepted" if command.accepted else f"REFUSED: {command.reason}"
+    return _utc(command.utc_s), f"{command.t_s:.1f}", text, command.sender, reply
+
+
+def _utc(utc_s: float) -> str:
+    return "" if math.isnan(utc_s) else f"{datetime.fromtimestamp(utc_s, UTC):%Y-%m-%d %H:%M:%S}"
 
 
 def _table(header: Sequence[str], rows: Sequence[Iterable[str]]) -> str:

@@ -41,7 +41,7 @@ def track(history: History) -> Figure:
         ("Vehicle", status.point("vehicle"), "tab:purple", "-"),
     ):
         if len(known := points[np.isfinite(points)]):
-            shown = known[:: len(known) // (2 * _POINTS) + 1]
+            shown = points[:: len(points) // (2 * _POINTS) + 1]  # NaN leaves a gap
             axes.plot(shown.imag, shown.real, line, color=colour, label=label, linewidth=1)
             axes.plot(known[-1].imag, known[-1].real, "o", color=colour, markersize=4)
     axes.set_aspect("equal", adjustable="datalim")

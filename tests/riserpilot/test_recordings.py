@@ -13,10 +13,12 @@ from controller.recorder.files import RecordingFile
 from controller.recorder.reader import Recording, recording_files
 from controller.recorder.writer import BackgroundWriter
 from riserpilot.cli import main
-from tests.controller.recorder.runs import advance, lockstep
+from tests.controller.recorder.runs import advance, lockstep, messages
 from tests.rigs import rig_with
 
-FORMAT_1 = Path(__file__).parent / "format-1.mcap"
+# Never make these files anew: they stand for those that users keep.
+FORMAT_1 = recording_files(Path(__file__).parent / "format-1")[0]
+AXES = ("north_m", "east_m")
 HOSTILE = "<script>alert(1)</script>$\\frac$"
 
 
@@ -92,16 +94,54 @@ def test_a_difference_in_the_last_bit_is_found(folder, tmp_path, capsys):
     assert "1 DIFFER\n  first at t = 47.0 s, in azimuth_deg" in capsys.readouterr().out
 
 
-def test_another_releases_state_is_explained_and_still_exported(folder, tmp_path, capsys):
-    def change(topic, message):
-        if topic == "start":
-            message["release"] = "9.9"
-            message["state"]["$state"][1]["_novelty"] = 1
+def replayed(path, capsys):
+    status = main(["replay", str(path), "--json"])
+    return status, json.loads(capsys.readouterr().out)
 
-    path = rewritten(recording_files(folder)[-1], tmp_path / "a.mcap", change)
-    assert main(["replay", path]) == 1
-    assert "differs in _novelty); it was recorded by release 9.9" in capsys.readouterr().err
-    assert main(["report", path, "--csv", str(tmp_path / "a.csv")]) == 0
+
+def with_a_novelty(topic, message):
+    if topic == "start":
+        message["state"]["$state"][1]["_novelty"] = 1
+
+
+def of_another_release(topic, message):
+    if topic == "start":
+        message["release"] = "0.0.1"
+
+
+@pytest.mark.parametrize("change", [with_a_novelty, of_another_release])
+def test_a_state_that_may_not_fit_is_carried_on_from_the_file_before(
+    change, folder, tmp_path, capsys
+):
+    first, second = recording_files(folder)
+    shutil.copy(first, tmp_path)
+    rewritten(second, tmp_path / second.name, change)
+    status, result = replayed(tmp_path, capsys)
+    assert (status, result["periods"]) == (0, 200)
+    assert [file["state"] for file in result["files"]] == ["saved", "carried"]
+
+
+def test_with_no_state_to_be_had_a_file_is_still_replayed_whole(folder, tmp_path, capsys):
+    last = recording_files(folder)[-1]
+    shutil.copy(last, tmp_path / "a.mcap")  # it ends 15 s after the next begins
+    rewritten(last, tmp_path / "b.mcap", with_a_novelty)
+    status, result = replayed(tmp_path, capsys)
+    file = result["files"][1]
+    assert (status, file["state"], file["periods"], file["differences"]) == (1, "lost", 75, 75)
+    assert "differs in _novelty" in file["state_error"]
+    thrusts_n = [abs(n) for demand in messages(last, "demand") for n in demand["thrust_n"]]
+    assert file["largest_difference_n"] == max(thrusts_n)  # a new pilot asks for none
+    main(["replay", str(tmp_path / "b.mcap")])
+    assert "cold start" in capsys.readouterr().out
+
+
+def test_a_ruined_file_is_named_and_hides_no_other(folder, tmp_path, capsys):
+    shutil.copy(recording_files(folder)[-1], tmp_path / "b.mcap")
+    (tmp_path / "a.mcap").write_bytes(bytes(4096))  # as a power cut can leave it
+    status, result = replayed(tmp_path, capsys)
+    assert (status, result["periods"], len(result["unread"])) == (1, 75, 1)
+    assert main(["report", str(tmp_path), "--csv", str(tmp_path / "a.csv")]) == 0
+    assert f"Not read: {tmp_path / 'a.mcap'}" in capsys.readouterr().out
 
 
 def test_damage_is_told_and_what_comes_before_is_kept(folder, tmp_path, capsys):
@@ -173,14 +213,24 @@ def test_a_rig_is_simulated_first(tmp_path, monkeypatch):
     assert {path.name for path in tmp_path.iterdir()} == {"short.toml", "short.html"}
 
 
-def test_format_1_opens_whole_for_ever(tmp_path):
-    recording = Recording(FORMAT_1)
-    assert sum(topic == "demand" for topic, _ in recording.messages()) == 200
-    assert recording.ending == "whole"
-    assert main(["report", str(FORMAT_1), "--csv", str(tmp_path / "a.csv")]) == 0
-    last = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))[-1]
+def test_format_1_is_exported_and_drawn_for_ever(tmp_path):
+    table, page = tmp_path / "a.csv", tmp_path / "a.html"
+    assert main(["report", str(FORMAT_1.parent), "--csv", str(table), "-o", str(page)]) == 0
+    last = list(csv.DictReader(table.read_text().splitlines()))[-1]
     assert last["mode"] == "move"
     assert float(last["bottom_north_m"]) == pytest.approx(float(last["true_bottom_north_m"]), abs=1)
-    assert float(last["goal_north_m"]) - float(last["reference_north_m"]) == pytest.approx(
-        5, abs=0.1
-    )
+    to_go_m = [float(last[f"goal_{key}"]) - float(last[f"reference_{key}"]) for key in AXES]
+    assert to_go_m == pytest.approx([3, -4], abs=0.1)
+    texts = {"console_lost", "port_down", "dpo, bridge", "2026-03-14 10:00:34"}
+    assert texts <= set(Page(page).texts)
+
+
+def test_format_1_is_replayed_whole_for_ever(capsys):
+    """The demands may differ as the controller is improved, but each period must be rerun."""
+    files = replayed(FORMAT_1.parent, capsys)[1]["files"]
+    counts = [(file["periods"], file["commands"], file["ending"]) for file in files]
+    assert counts == [(160, 4, "whole"), (40, 1, "whole")]
+    assert [file["state"] for file in files] in (["new", "saved"], ["new", "carried"])
+    if first := files[0]["first_difference"]:
+        assert None not in (first["recorded"], first["replayed"])  # both are in control
+    assert replayed(files[1]["file"], capsys)[1]["periods"] == 40
