@@ -5,7 +5,6 @@ import csv
 import os
 import subprocess
 import sys
-import time
 from contextlib import asynccontextmanager, contextmanager
 
 import tomli_w
@@ -109,13 +108,6 @@ def rig_file(folder, rig):
         tomli_w.dumps(rig.model_dump(mode="json", exclude_unset=True, exclude_none=True))
     )
     return path
-
-
-def wait_for(condition, deadline_s=120):
-    give_up_s = time.monotonic() + deadline_s
-    while not condition():
-        assert time.monotonic() < give_up_s, "it did not happen in time"
-        time.sleep(0.02)
 
 
 @contextmanager

@@ -1,3 +1,4 @@
+import asyncio
 import os
 import signal
 from pathlib import Path
@@ -5,11 +6,17 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 from tests.steady import SteadyLoop
 
-settings.register_profile("steady", derandomize=True, deadline=None, database=None)
+settings.register_profile(
+    "steady",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("steady")
 
 # A shell's background job ignores Ctrl-C, and so would every command that the tests interrupt.
@@ -23,6 +30,12 @@ def logs():
     if not folder:
         pytest.skip("set RISERPILOT_LOGS to the folder of recorded telegrams")
     return Path(folder)
+
+
+@pytest.fixture
+def steady_commands(monkeypatch):
+    """A command that is called in this process gets the loop of the async tests."""
+    monkeypatch.setattr(asyncio.events, "new_event_loop", SteadyLoop)
 
 
 def pytest_asyncio_loop_factories():

@@ -5,12 +5,11 @@ import os
 import shutil
 import socket
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
 
-from tests.wires import free_port
+from tests.wires import free_port, wait_for
 
 SHIPPED = Path(__file__).parents[1] / "systemd" / "mosquitto"
 USERS = ("service", "station", "watcher")
@@ -19,14 +18,6 @@ USERS = ("service", "station", "watcher")
 def need(program, package):
     path = shutil.which(program, path=os.environ.get("PATH", "") + ":/usr/sbin")
     return path or pytest.skip(f"{program} is not installed; run: sudo apt install {package}")
-
-
-def wait_for(condition, deadline_s=60):
-    give_up_s = time.monotonic() + deadline_s
-    while not (result := condition()):
-        assert time.monotonic() < give_up_s, "it did not happen in time"
-        time.sleep(0.02)
-    return result
 
 
 def make_certificate(folder, name="riserpilot"):

@@ -1,6 +1,7 @@
 """Far ends for the tests of ports: all on pseudo-terminals and loopback."""
 
 import asyncio
+import atexit
 import os
 import socket
 import time
@@ -15,6 +16,13 @@ async def until(condition, deadline_s=60):
     while not condition():
         assert time.monotonic() < give_up_s, "it did not happen in time"
         await asyncio.sleep(0.003)
+
+
+def wait_for(condition, deadline_s=120):
+    give_up_s = time.perf_counter() + deadline_s
+    while not condition():
+        assert time.perf_counter() < give_up_s, "it did not happen in time"
+        time.sleep(0.02)
 
 
 @asynccontextmanager
@@ -57,8 +65,17 @@ def refusing_port():
         yield holder.getsockname()[1]
 
 
-def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(type=kind) as probe:
+def free_port():
+    """It stays bound, so that Linux gives it to nobody else. A server can still listen on it."""
+    holder = socket.socket()
+    atexit.register(holder.close)
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    return holder.getsockname()[1]
+
+
+def free_udp_port():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
 

@@ -6,7 +6,8 @@ import sys
 from contextlib import ExitStack, contextmanager
 
 from configs.output import write_toml
-from tests.mosquitto import Mosquitto, wait_for
+from tests.mosquitto import Mosquitto
+from tests.wires import free_port, wait_for
 
 
 class Ship:
@@ -25,7 +26,7 @@ class Ship:
             bench = self.start("bench", "ship.toml", "--dir", "bench", "--wait")
             assert bench.stdout.readline().startswith("Ready"), self.log("bench")
             self.service = self.start("run", self.rig_file, "--json")
-            self.console, self.url = self.start_console(self.rig_file)
+            self.console, self.url = self.start_console(self.rig_file, free_port())
             wait_for(lambda: "mode standby" in self.log("run") or self.service.poll() is not None)
             assert self.service.poll() is None, self.log("run")
             self._stack = stack.pop_all()

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from functools import partial
 from urllib.parse import quote, urlsplit
 
 import pytest
@@ -14,8 +15,8 @@ from configs.rigs import load_rig
 from console.users import make_user, write_users
 from controller.recorder.reader import Recording, recording_files
 from tests.console.ship import Ship, frozen
-from tests.console.watchkeeper import Watchkeeper, chromium
-from tests.mosquitto import wait_for
+from tests.console.watchkeeper import GLANCE_MS, Watchkeeper, chromium
+from tests.wires import wait_for
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 COUNT_NOTES = """
@@ -77,11 +78,12 @@ def test_a_move_is_shown_confirmed_and_ends_steady_on_its_goal(bridge):
     bridge.hold_bottom()
     bridge.sees("#to-goal", re.compile(r"^0\."))
     north_m, east_m = bridge.number("#bottom-north") + 3, bridge.number("#bottom-east") - 2
-    bridge.propose("Move", north_m=f"{north_m:.2f}", east_m=f"{east_m:.2f}".replace(".", ","))
-    bridge.sees("#proposal-figures", re.compile(r"Duration\d\d:\d\d.*peak speed0\.\d\d"))
+    goal = {"north_m": f"{north_m:.2f}", "east_m": f"{east_m:.2f}".replace(".", ",")}
+    figures = re.compile(r"Duration\d\d:\d\d.*peak speed0\.\d\d")
+    bridge.order(lambda: bridge.propose("Move", **goal), "#proposal-figures:visible", figures)
     assert bridge.page.inner_text("#mode") == "HOLD BOTTOM"  # nothing moves before the word
-    bridge.page.click("#confirm")
-    bridge.sees("#mode", "Move")
+    bridge.answer("#cancel")
+    bridge.carry_out("Move", "#mode", "Move", **goal)
     bridge.sees("#mode", "Hold bottom")
     bridge.sees("#landing", "fit to land")
     assert bridge.number("#bottom-north") == pytest.approx(north_m, abs=0.6)
@@ -93,12 +95,12 @@ def test_a_touch_proposes_a_goal_with_north_up_and_east_right(bridge):
     bridge.page.click("#zoom-in")  # the view now stays put
     goals = []
     for x, y in [(200, 250), (300, 150)]:
-        bridge.page.tap("#plan", position={"x": x, "y": y})
-        bridge.sees("#proposal:visible", "Move to")
+        touch = partial(bridge.page.tap, "#plan", position={"x": x, "y": y})
+        bridge.order(touch, "#proposal:visible", "Move to")
         goals.append(
             [float(bridge.page.input_value(f"#move-form input >> nth={n}")) for n in (0, 1)]
         )
-        bridge.page.tap("#cancel")
+        bridge.answer("#cancel")
     (north_m, east_m), (far_north_m, far_east_m) = goals
     assert far_north_m - north_m == pytest.approx(far_east_m - east_m, abs=0.3)
     assert far_north_m > north_m + 5
@@ -108,16 +110,13 @@ def test_stop_and_hold_vessel_take_one_press_and_release_takes_two(bridge):
     bridge.hold_bottom()
     for button, mode in [("#stop", "Hold bottom"), ("#hold-vessel", "Hold vessel")]:
         bridge.move_by(0, 200)
-        bridge.page.click(button)
-        bridge.sees("#mode", mode)
+        bridge.press(button, "#mode", mode)
     bridge.page.click("#standby")
     bridge.page.click("#stop")  # any other press withdraws the first
     bridge.page.click("#standby")
-    bridge.page.click("#hold-vessel")
-    bridge.sees("#message", "Hold vessel: accepted")
+    bridge.press("#hold-vessel", "#message", "Hold vessel: accepted")
     assert "Standby" not in bridge.page.locator("#history li").first.text_content()
-    bridge.press_twice("#standby")
-    bridge.sees("#mode", "Standby")
+    bridge.order(lambda: bridge.press_twice("#standby"), "#mode", "Standby")
 
 
 def test_a_route_is_loaded_a_turn_is_made_and_refusals_give_reasons(bridge):
@@ -128,20 +127,14 @@ def test_a_route_is_loaded_a_turn_is_made_and_refusals_give_reasons(bridge):
     bridge.hold_bottom()
     bridge.propose("Move", north_m="1,000", east_m=0)
     bridge.sees("#message", "North, m: give a number")
-    bridge.propose("Move", north_m=-500, east_m=0)
-    bridge.sees("#message", HOSTILE)
-    bridge.propose("Follow")
-    bridge.sees("#message", "Follow refused")
+    bridge.order(lambda: bridge.propose("Move", north_m=-500, east_m=0), "#message", HOSTILE)
+    bridge.order(lambda: bridge.propose("Follow"), "#message", "Follow refused")
     load("north_m,east_m\n60,far\n")
     bridge.sees("#route-summary", "No route is loaded. " + HOSTILE)
     load("north_m,east_m\n60,0\n60,60\n")
     bridge.sees("#route-summary", "2 waypoints")
-    bridge.propose("Route")
-    bridge.page.click("#confirm")
-    bridge.sees("#mode", "Route")
-    bridge.propose("Heading", heading_deg=4)
-    bridge.page.click("#confirm")
-    bridge.sees("#heading-summary", "004.0°")
+    bridge.carry_out("Route", "#mode", "Route")
+    bridge.carry_out("Heading", "#heading-summary", "004.0°", heading_deg=4)
     bridge.sees("#thrusters", HOSTILE)
     assert bridge.page.locator("img").count() == 0
 
@@ -159,7 +152,7 @@ def test_the_joystick_has_the_right_signs_and_letting_go_holds_the_vessel(bridge
             for key in "wae":
                 (page.keyboard.down if on else page.keyboard.up)(key)
         elif on:
-            page.hover("#pad", position={"x": 60, "y": 60})
+            page.hover("#pad", position={"x": 60, "y": 60}, timeout=GLANCE_MS)
             page.mouse.down()
         else:
             page.mouse.up()
@@ -169,25 +162,34 @@ def test_the_joystick_has_the_right_signs_and_letting_go_holds_the_vessel(bridge
         bridge.press_twice("#enable-joystick")
         hold(on=True)
 
-    bridge.insist(grip, "#sway", re.compile(r"^−\d"))  # ahead, to port and clockwise
-    bridge.sees("#surge", re.compile(r"^[1-9]"))
-    bridge.sees("#yaw", re.compile("^0" if hand == "screen" else r"^[1-9]"))
+    # Ahead, to port and clockwise, in one look: a stall may end the spell at any time.
+    ahead = "#surge:text-matches('^[1-9]')"
+    turning = f"#yaw:text-matches('{'^0' if hand == 'screen' else '^[1-9]'}')"
+    bridge.insist(grip, f"body:has({ahead}):has({turning}) #sway", re.compile(r"^−\d"))
     hold(on=False)
     bridge.sees("#mode", "Hold vessel")
     expect(page.locator("#joystick")).to_be_hidden()
 
 
 def test_a_tab_closed_on_the_joystick_holds_the_vessel_and_sounds_an_alert(bridge, open_tab):
+    def grip(tab):
+        tab.page.keyboard.up("s")
+        tab.press_twice("#enable-joystick")
+        tab.page.keyboard.down("s")
+
+    def close_on_the_joystick():
+        """A tab whose data falters just before lets go in good order, and there is no alert."""
+        tab = open_tab("Bridge") if bridge.page.is_closed() else bridge
+        tab.take_command()
+        tab.insist(lambda: grip(tab), "#mode", "Joystick")
+        tab.page.close()
+
     aft = open_tab("Aft")
     aft.has_live_data()
     aft.page.click("[data-set-palette=night]")  # any touch lets the page make a sound
-    bridge.press_twice("#enable-joystick")
-    bridge.page.keyboard.down("s")
-    aft.sees("#mode", "Joystick")
-    bridge.page.close()
-    aft.sees("#mode", "Hold vessel")
+    lost = "body:has(#mode:text-is('Hold vessel')) #alerts [data-key=joystick_lost]"
+    aft.insist(close_on_the_joystick, lost, "Warning, new")
     alert = aft.alert("joystick_lost")
-    expect(alert).to_contain_text("Warning, new")
     wait_for(lambda: aft.page.evaluate("window.notes") >= 2)
     aft.insist(lambda: aft.page.click("#silence"), "#silence", "Silent")
     aft.take_command()
@@ -199,8 +201,7 @@ def test_a_tab_closed_on_the_joystick_holds_the_vessel_and_sounds_an_alert(bridg
 def test_a_take_over_is_explicit_and_a_lost_console_does_not_stop_a_move(bridge, open_tab):
     other = open_tab(HOSTILE)
     other.sees("#in-command", "Bridge #")
-    other.page.click("#hold-vessel")
-    other.sees("#message", "refused: not in command")
+    other.press("#hold-vessel", "#message", "refused: not in command")
     other.take_command()
     bridge.sees("#in-command", HOSTILE)
     other.page.reload()
@@ -265,9 +266,7 @@ def test_a_viewer_logs_in_over_tls_and_only_watches(browser, ship):
             guest.page.fill("[name=password]", password)
             guest.page.click("button")
             guest.sees(selector, text)
-        guest.has_live_data()
-        guest.page.click("#hold-vessel")
-        guest.sees("#message", "a viewer cannot command")
+        guest.press("#hold-vessel", "#message", "a viewer cannot command")
         guest.page.click("#log-out")
         guest.sees("#login", "Password")
     console.terminate()

@@ -1,5 +1,6 @@
 """A person at one tab of the console, in Debian's Chromium."""
 
+import re
 from contextlib import contextmanager, suppress
 
 from playwright.sync_api import TimeoutError as PageTimeout
@@ -8,6 +9,9 @@ from playwright.sync_api import expect, sync_playwright
 from tests.mosquitto import need
 
 PATIENCE_MS = 90_000
+GLANCE_MS = 3000
+ATTEMPTS = 10
+LAPSED = re.compile("expired|out of date|not confirmed|not sent|refused: busy")
 
 
 @contextmanager
@@ -38,19 +42,41 @@ class Watchkeeper:
         self.page.dblclick(selector)
 
     def insist(self, act, selector, text):
-        """Act again, as a person would, if sensors were not ready or a command expired."""
-        for _ in range(PATIENCE_MS // 3000):
-            act()
-            try:
-                return expect(self.page.locator(selector)).to_contain_text(text, timeout=3000)
-            except AssertionError:
-                continue
+        """Act again, as a person would, if sensors were not ready or the joystick let go."""
+        for _ in range(PATIENCE_MS // GLANCE_MS):
+            with suppress(PageTimeout):
+                act()
+            with suppress(AssertionError):
+                return expect(self.page.locator(selector)).to_contain_text(text, timeout=GLANCE_MS)
         raise AssertionError(f"{selector} never said {text!r}: {self.page.inner_text('footer')}")
 
+    def order(self, act, selector, text):
+        """Act once. Act again only if the console says that it lapsed, as in a stall it must."""
+        for _ in range(ATTEMPTS):
+            self.has_live_data()
+            self.page.eval_on_selector("#message", "line => line.textContent = ''")
+            act()
+            if self._comes(selector, text):
+                return
+        raise AssertionError(f"it always lapsed: {self.page.inner_text('#message')}")
+
+    def press(self, button, selector, text):
+        self.order(lambda: self.page.click(button), selector, text)
+
+    def _comes(self, selector, text):
+        pattern = re.compile(re.escape(text)) if isinstance(text, str) else text
+        wanted = self.page.locator(selector).filter(has_text=pattern)
+        lapse = self.page.locator("#message").filter(has_text=LAPSED)
+        expect(wanted.or_(lapse).first).to_be_attached()
+        return bool(wanted.count() or not lapse.count())
+
     def take_command(self):
+        def take():
+            if self.page.is_visible("#take-command"):  # an earlier press may count after all
+                self.page.dblclick("#take-command", timeout=GLANCE_MS)
+
         self.has_live_data()
-        self.press_twice("#take-command")
-        self.sees("#in-command", "This station")
+        self.insist(take, "#in-command", "This station")
 
     def hold_bottom(self):
         self.insist(lambda: self.press_twice("#hold"), "#mode", "Hold bottom")
@@ -62,16 +88,24 @@ class Watchkeeper:
             form.locator(f"[name={name}]").fill(str(value))
         form.locator("button.primary").click()
 
+    def answer(self, button):
+        """Confirm or cancel the plan that is asked for, unless it lapses first."""
+        self._comes("#proposal:visible", "within")
+        while self.page.is_visible("#proposal"):
+            with suppress(PageTimeout):
+                self.page.click(button, timeout=GLANCE_MS)
+                break
+
+    def carry_out(self, tab, selector, text, **fields):
+        def plan_and_confirm():
+            self.propose(tab, **fields)
+            self.answer("#confirm")
+
+        self.order(plan_and_confirm, selector, text)
+
     def move_by(self, north_m, east_m):
         self.page.select_option("[name=origin]", "goal")
-
-        def plan_and_confirm():
-            if self.page.inner_text("#mode") != "MOVE":
-                self.propose("Move", north_m=north_m, east_m=east_m)
-                with suppress(PageTimeout):  # a plan lapses if the data falters meanwhile
-                    self.page.click("#confirm", timeout=10_000)
-
-        self.insist(plan_and_confirm, "#mode", "Move")
+        self.carry_out("Move", "#mode", "Move", north_m=north_m, east_m=east_m)
 
     def alert(self, key):
         return self.page.locator(f'#alerts [data-key="{key}"]')

@@ -7,7 +7,7 @@ import pytest
 from drivers.clock import Clock
 from drivers.inputs import FLOODED, MAX_BYTES_S, SILENT, Listener
 from rig.sensors import Sensor
-from tests.wires import Ear, Terminal, free_port, running, tcp_server, until
+from tests.wires import Ear, Terminal, free_udp_port, running, tcp_server, until
 
 HEADING = b"$HEHDT,151.0,T*2A\r\n"
 
@@ -95,7 +95,7 @@ async def test_a_silent_socket_is_connected_anew_and_stays_down_until_it_speaks(
 
 
 async def test_udp_senders_are_told_apart():
-    address = "127.0.0.1", free_port(socket.SOCK_DGRAM)
+    address = "127.0.0.1", free_udp_port()
     with socket.socket(type=socket.SOCK_DGRAM) as a, socket.socket(type=socket.SOCK_DGRAM) as b:
         async with listening("udp://{}:{}".format(*address)) as ear:
             a.sendto(b"$HEHDT,12.0,T*1C\r\n$HERO", address)

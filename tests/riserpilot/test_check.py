@@ -71,6 +71,7 @@ async def test_it_finds_the_bench_sound_and_writes_nothing(tmp_path):
     assert "ok     bottom1 (acoustic)" in describe(report)
 
 
+@pytest.mark.usefixtures("steady_commands")
 def test_ports_that_do_not_open_are_named_and_the_status_is_1(tmp_path, capsys, monkeypatch):
     real = serial.Serial
 

@@ -82,7 +82,12 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
 
 
 def test_a_scheduler_without_workers(monkeypatch):
-    monkeypatch.setattr(module, "ANSWER_TIMEOUT_S", 2.0)
+    def check_in_haste(*args, check=module._check_workers):
+        monkeypatch.setattr(module, "ANSWER_TIMEOUT_S", 0.2)
+        check(*args)
+
+    monkeypatch.setattr(module, "ANSWER_TIMEOUT_S", 120)  # to connect
+    monkeypatch.setattr(module, "_check_workers", check_in_haste)
     loopback = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=0, processes=False, **loopback) as cluster,

@@ -16,9 +16,9 @@ from configs.documents import merge
 from configs.rigs import load_rig
 from rig.ports import parse_port
 from riserpilot.cli import main
-from tests.afloat import command, holding, rig_file, track, wait_for
+from tests.afloat import command, holding, rig_file, track
 from tests.rigs import rig_with
-from tests.wires import refusing_port
+from tests.wires import refusing_port, wait_for
 
 
 @contextmanager
@@ -34,7 +34,7 @@ def bench(rig, folder, *options):
 @pytest.mark.parametrize(("example", "move_m"), [("lift", 30), ("mining", 30)])
 def test_the_bottom_ends_on_its_goal(tmp_path, example, move_m):
     with (
-        bench(example, tmp_path, "--time-scale", 100),
+        bench(example, tmp_path, "--time-scale", 100, "--wait"),
         command("run", "bench/rig.toml", "--operation", "--json", cwd=tmp_path) as service,
     ):
         output, log = service.communicate(timeout=900)

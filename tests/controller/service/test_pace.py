@@ -93,6 +93,16 @@ async def test_against_a_plant_on_the_walls_clock_it_keeps_that_clock(tmp_path):
     assert any("period_missed" in standing(status) for status in pilot.statuses)
 
 
+async def test_a_service_that_joins_a_running_bench_keeps_step_from_there(tmp_path):
+    async with running_bench(holding(10), tmp_path) as (bench, _):
+        await until(lambda: bench.ship.t > 20)
+        service, pilot = service_for(tmp_path)
+        await service.run()
+    ((first_t, last_t),) = remote_spells(tmp_path)
+    assert (first_t, last_t) == pytest.approx((25, 30), abs=1)
+    assert (service.script.failure, pilot.alerts()) == ("", set())
+
+
 async def test_with_keep_it_goes_on_in_real_time(tmp_path):
     async with running_bench(holding(6), tmp_path, wait=True) as (bench, _):
         rig = service_for(tmp_path)[1].rig
