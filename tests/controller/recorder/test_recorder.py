@@ -185,6 +185,8 @@ with open_pilot(rig_with(), directory=pathlib.Path(sys.argv[1])) as pilot:
         pilot.step(period / 5)
         print(period, flush=True)
         time.sleep(0.1)
+        while pilot._writer._busy_since:  # a slow disk is not the recorder's doing
+            time.sleep(0.01)
 """
 
 
