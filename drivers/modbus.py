@@ -76,7 +76,7 @@ class Bus:
     """
 
     def __init__(self, port: Port, timeout_s: float, clock: Clock) -> None:
-        self._port, self.timeout_s, self._clock = port, timeout_s, clock
+        self._port, self._timeout_s, self._clock = port, timeout_s, clock
         self._frames = Frames(port, server=False)
         self._turn = asyncio.Lock()
         self._dialler = Dialler(port, self._receive, clock)
@@ -84,7 +84,7 @@ class Bus:
         self._channel: Channel | None = None
         self._timeouts = 0
         self._quiet_until_s = 0.0
-        self._reply_is_owed = False
+        self._unanswered_reads: dict[int, set[tuple[int, int]]] = {}  # on RTU, by device
         self.transaction = 0
         self.patience_s = 0.0  # a floor under the timeout, for a peer whose time stands still
 
@@ -116,10 +116,8 @@ class Bus:
         async with self._turn:
             channel = await self._dialler.channel()
             payload = await self._exchange(channel, request, by_t)
-            if self._reply_is_owed and not isinstance(request, WriteMultipleRegistersRequest):
-                # That may have been a very late reply to another read: ask again.
-                payload = await self._exchange(channel, request, by_t)
-                self._reply_is_owed = False
+            if request.dev_id in self._unanswered_reads and not _is_write(request):
+                payload = await self._read_again(channel, request)
         try:
             reply = self._frames.codec.decode(payload)
         except ModbusException:
@@ -128,6 +126,24 @@ class Bus:
             code = reply.exception_code
             raise LinkError(_REFUSALS.get(code, f"the device answered with exception {code}"))
         return reply
+
+    async def _read_again(self, channel: Channel, request: ModbusPDU) -> bytes:
+        """The first answer may have been a very late one, with more to follow it.
+
+        Those must fall into a silence. It can wait until after this read if they can only be
+        of the same registers, which keeps a lost frame or two from costing the watchdog's time.
+        """
+        can_wait = self._unanswered_reads[request.dev_id] == {_block_of(request)}
+        if not can_wait:
+            self._keep_quiet(self._timeout_s)
+        payload = await self._exchange(channel, request, math.inf)
+        if can_wait:
+            self._keep_quiet(self._timeout_s)
+        del self._unanswered_reads[request.dev_id]
+        return payload
+
+    def _keep_quiet(self, seconds: float) -> None:
+        self._quiet_until_s = time.monotonic() + seconds
 
     async def _exchange(self, channel: Channel, request: ModbusPDU, by_t: float) -> bytes:
         if (quiet_s := self._quiet_until_s - time.monotonic()) > 0:
@@ -139,7 +155,7 @@ class Bus:
         self._channel = channel
         if not self._port.path:
             self.transaction = request.transaction_id = (self.transaction + 1) % 65_536
-        timeout_s = max(self.timeout_s, self.patience_s)
+        timeout_s = max(self._timeout_s, self.patience_s)
         answer: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
         self._awaited = request, answer
         try:
@@ -158,16 +174,16 @@ class Bus:
         self._timeouts = 0 if answered else self._timeouts + 1
         if answered:
             self._dialler.backoff.reset()
+            if self._port.path:
+                self._keep_quiet(max(3.5 * self._port.byte_s, 0.00175))
+            return
         if self._port.path:
             # RTU replies carry no number: a late one must fall into a silence.
-            gap_s = max(3.5 * self._port.byte_s, 0.00175) if answered else self.timeout_s
-            self._quiet_until_s = time.monotonic() + gap_s
-            self._reply_is_owed |= not answered
-        if answered:
-            return
+            self._keep_quiet(self._timeout_s)
+            if not _is_write(request):
+                self._unanswered_reads.setdefault(request.dev_id, set()).add(_block_of(request))
         # An unanswered write may still be queued, and would go out when the cable is back.
-        writing = isinstance(request, WriteMultipleRegistersRequest)
-        stuck = writing or self._timeouts >= _TIMEOUTS_BEFORE_RECONNECT
+        stuck = _is_write(request) or self._timeouts >= _TIMEOUTS_BEFORE_RECONNECT
         if channel.is_open and (channel.is_busy if self._port.path else stuck):
             channel.abort("no answer")
 
@@ -179,3 +195,11 @@ class Bus:
             wanted = request.dev_id, request.transaction_id, request.function_code
             if (device, transaction, payload[0] & 0x7F) == wanted and not answer.done():
                 answer.set_result(payload)
+
+
+def _is_write(request: ModbusPDU) -> bool:
+    return isinstance(request, WriteMultipleRegistersRequest)
+
+
+def _block_of(request: ModbusPDU) -> tuple[int, int]:
+    return request.function_code, request.address

@@ -14,7 +14,7 @@ from drivers.channel import LinkError
 from drivers.clock import Clock
 from drivers.modbus import MAX_FRAME_BYTES, Bus, Frames
 from rig.ports import parse_port
-from tests.wires import Terminal, free_port, refusing_port, tcp_server, until
+from tests.wires import Terminal, free_port, refusing_port, running, tcp_server, until
 
 PATIENT_S = 30
 
@@ -64,7 +64,6 @@ async def test_a_late_reply_does_not_answer_the_next_read():
         bus.transaction = 6
         with pytest.raises(LinkError, match="no answer"):
             await bus.read(1, "holding", 0, 1)
-        bus.timeout_s = PATIENT_S
         assert await bus.read(1, "holding", 0, 1) == [222]
 
 
@@ -150,7 +149,6 @@ async def test_a_late_rtu_reply_does_not_answer_the_next_read(tmp_path, very_lat
             asked_s = time.monotonic()
             with pytest.raises(LinkError, match="no answer"):
                 await bus.read(1, "holding", 20, 1)
-            bus.timeout_s = PATIENT_S
             await line.read(8)
             if not very_late:
                 line.write(with_crc("01 03 02 00 14"))
@@ -162,6 +160,35 @@ async def test_a_late_rtu_reply_does_not_answer_the_next_read(tmp_path, very_lat
             line.write(with_crc("02 03 02 00 63"))  # another device
             line.write(with_crc("01 03 02 00 1E"))
             assert await reading == [30]
+
+
+@pytest.mark.parametrize("unanswered", [[20], [30], [10, 20]])
+async def test_an_rtu_device_that_catches_up_is_not_read_one_behind(tmp_path, unanswered):
+    async def answer_in_turn():
+        """Each register holds its own address."""
+        await asyncio.sleep(0.2 * len(unanswered) + 0.03)
+        while request := await line.read(8):
+            await asyncio.sleep(0.01)
+            line.write(with_crc(f"01 03 02 {request[2:4].hex()}"))
+
+    with Terminal(tmp_path / "plc") as line:
+        async with rtu_bus(line, 0.1) as bus, running(answer_in_turn()):
+            for address in unanswered:
+                with pytest.raises(LinkError, match="no answer"):
+                    await bus.read(1, "holding", address, 1)
+            for address in (30, 40):
+                assert await bus.read(1, "holding", address, 1) == [address]
+
+
+async def test_a_dead_rtu_device_does_not_double_the_reads_of_another(tmp_path):
+    with Terminal(tmp_path / "plc") as line:
+        async with rtu_bus(line, 0.05) as bus:
+            with pytest.raises(LinkError, match="no answer"):
+                await bus.read(2, "holding", 0, 1)
+            reading = asyncio.create_task(bus.read(1, "holding", 0, 1))
+            await line.read(16)
+            line.write(with_crc("01 03 02 00 05"))
+            assert await reading == [5]
 
 
 async def test_reconnection_backs_off_to_one_second_and_no_further():
