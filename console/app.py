@@ -1,6 +1,7 @@
 """The console's web application: pages, logins, route files and the WebSocket."""
 
 import asyncio
+import mimetypes
 import tempfile
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -40,7 +41,7 @@ def build_app(rig: Rig) -> web.Application:
         web.post("/login", console.log_in),
         web.post("/logout", console.log_out),
         web.post("/route", console.route),
-        web.static("/static", STATIC),
+        web.get("/static/{name:.+}", console.static),
     ])  # fmt: skip
     return app
 
@@ -53,6 +54,9 @@ class _Console:
         users_file = rig.console.users_file
         self._logins = Logins(Path(users_file)) if users_file else None
         self._sockets: set[web.WebSocketResponse] = set()
+        # From memory: asyncio's sendfile crashes when a browser leaves a TLS connection.
+        paths = filter(Path.is_file, STATIC.rglob("*"))
+        self._files = {path.relative_to(STATIC).as_posix(): path.read_bytes() for path in paths}
 
     async def stay_connected(self, _: web.Application) -> AsyncIterator[None]:
         async with self._station.connected():
@@ -61,8 +65,11 @@ class _Console:
     async def close_tabs(self, _: web.Application) -> None:
         await asyncio.gather(*(socket.close(code=1001) for socket in self._sockets))
 
-    async def page(self, request: web.Request) -> web.FileResponse:
-        return web.FileResponse(STATIC / ("index.html" if self._person(request) else "login.html"))
+    async def page(self, request: web.Request) -> web.Response:
+        return self._file("index.html" if self._person(request) else "login.html")
+
+    async def static(self, request: web.Request) -> web.Response:
+        return self._file(request.match_info["name"])
 
     async def session(self, request: web.Request) -> web.Response:
         """A browser is not told why a WebSocket was refused; here it can ask."""
@@ -120,6 +127,11 @@ class _Console:
         finally:
             self._sockets.discard(socket)
         return socket
+
+    def _file(self, name: str) -> web.Response:
+        if name not in self._files:
+            raise web.HTTPNotFound
+        return web.Response(body=self._files[name], content_type=mimetypes.guess_type(name)[0])
 
     def _greeting(self, station: str, person: Person) -> dict[str, Any]:
         drawn = {"name", "vessel", "limits", "watch", "keep_out"}

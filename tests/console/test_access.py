@@ -83,6 +83,12 @@ async def test_another_page_cannot_act_even_with_the_cookie(web, origin):
     assert "frame-ancestors 'none'" in (await web.get("/")).headers["Content-Security-Policy"]
 
 
+async def test_only_the_pages_own_files_are_served(web):
+    assert (await web.get("/static/js/main.js")).content_type.endswith("/javascript")
+    for name in ("absent.js", "js", "..%2Fapp.py"):
+        assert (await web.get(f"/static/{name}")).status == 404
+
+
 async def test_nothing_is_seen_before_a_login_or_after_the_logout(web):
     with pytest.raises(aiohttp.WSServerHandshakeError, match="401"):
         await open_socket(web)
