@@ -79,7 +79,7 @@ def _alert_row(alert: Alert) -> tuple[str, ...]:
 def _command_row(command: Command) -> tuple[str, ...]:
     text = command.text
     if command.updates:
-        text += f"; {command.updates} updates until {command.last_s:.1f} s"
+        text = f"manual, with {command.updates} updates until {command.last_s:.1f} s"
     reply = "accepted" if command.accepted else f"REFUSED: {command.reason}"
     return _utc(command.utc_s), f"{command.t_s:.1f}", text, command.sender, reply
 
