@@ -24,11 +24,14 @@ _PART = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _ANGLE = re.compile(
     rf"([-+]?) ?{_PART}(?:(?: ?[°:-] ?| ){_PART}(?:(?: ?[':-] ?| ){_PART} ?(?:\"|'')?| ?')?| ?°)?"
 )
-# Leste is Portuguese; Øst and Vest are Norwegian. O is west in Portuguese and east in German.
+# In English, Portuguese and Norwegian. O is left out: it is west in Portuguese and east in German.
 HEMISPHERES = {
-    "latitude_deg": {"N": 1, "S": -1},
-    "longitude_deg": {"E": 1, "W": -1, "L": 1, "Ø": 1, "V": -1},
+    "latitude_deg": dict.fromkeys(("N", "NORTH", "NORTE", "NORD"), 1)
+    | dict.fromkeys(("S", "SOUTH", "SUL", "SØR", "SYD"), -1),
+    "longitude_deg": dict.fromkeys(("E", "EAST", "L", "LESTE", "Ø", "ØST"), 1)
+    | dict.fromkeys(("W", "WEST", "OESTE", "V", "VEST"), -1),
 }
+_LETTERS = re.compile(r"^[^\W\d]{1,5}|[^\W\d]{1,5}$")
 
 
 def tidy(text: str) -> str:
@@ -71,19 +74,17 @@ def number(text: str, marks: Collection[str], usual_mark: str, *, may_group: boo
 
 
 def angle_deg(text: str, hemispheres: dict[str, int]) -> float:
-    """Read decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere letter."""
+    """Read decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere."""
     body, letter = " ".join(text.upper().split()), ""
-    if body[0].isalpha():
-        letter, body = body[0], body[1:].strip()
-    elif body[-1].isalpha():
-        letter, body = body[-1], body[:-1].strip()
+    if found := _LETTERS.search(body):
+        letter, body = found[0], _LETTERS.sub("", body, count=1).strip()
     elif "E" in body and _PLAIN.fullmatch(body) and re.search(r"E[-+]", body):
         return float(body.replace(",", "."))
     match = _ANGLE.fullmatch(body)
-    if not match:
+    if not match or (len(letter) > 1 and letter not in hemispheres):
         raise ValueError(f"{quote(text)} is not an angle; write it like -22.5 or 22°30.0'S")
     if letter and letter not in hemispheres:
-        wanted = " or ".join(list(hemispheres)[:2])
+        wanted = "N or S" if "N" in hemispheres else "E or W"
         raise ValueError(f"{quote(text)} has the letter {letter}; use {wanted} in this column")
     if letter and match[1]:
         raise ValueError(f"{quote(text)} has both a sign and a letter; keep one")

@@ -26,13 +26,17 @@ _EAST = Column(
     _FASTEST_M_S,
 )
 _SPEED = Column(
-    "speed_m_s", "speed, current speed, velocidade, fart, hastighet", SPEEDS, 0, _FASTEST_M_S
+    "speed_m_s",
+    "speed, current speed, velocidade, intensidade, fart, hastighet, strømfart, strømhastighet",
+    SPEEDS,
+    0,
+    _FASTEST_M_S,
 )
 # Unlike a wind's, a current's plain "direction" is where it flows to.
 _TOWARDS = Column(
     "towards_deg",
     "towards, toward, to, set, direction, dir, current direction, direction to, "
-    "direction towards, direcao, retning",
+    "direction towards, direcao, retning, strømretning",
     BEARINGS,
     -360,
     360,

@@ -19,7 +19,7 @@ MAX_TRACK_ROWS = 500_000
 POSITIONS = ((LATITUDE, LONGITUDE), (NORTH, EAST))
 _SPEED = Column(
     "speed_m_s",
-    "speed, velocidade, fart, hastighet",
+    "speed, leg speed, planned speed, velocity, velocidade, fart, hastighet",
     SPEEDS,
     1e-6,
     10,

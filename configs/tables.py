@@ -11,6 +11,7 @@ import numpy as np
 from configs import cells
 from configs.columns import UNITS, Column, find_columns, near_miss, words
 from configs.sheets import MAX_COLUMNS, Cell, Row, Sheet, sheets_of
+from configs.split_angles import SplitAngle, split_angle
 from configs.text import read_bytes
 from rig.errors import InputError
 from rig.types import Floats
@@ -208,7 +209,7 @@ def _body(
     width = len(header.names)
     lines: list[int] = []
     texts: dict[Column, list[Cell]] = {column: [] for column in places}
-    spans: dict[Column, list[int]] = {}
+    angles: dict[Column, SplitAngle] = {}
     labelled = 0 not in places.values()
     for line, row in _data_rows(sheet, header, labelled=labelled):
         if len(lines) == max_rows:
@@ -222,11 +223,15 @@ def _body(
         row += [""] * (width - len(row))
         if labelled and str(row[0]).rstrip(":").lower() in _SUMMARIES:
             raise InputError(f"{path}: line {line}: {row[0]!r} sums up other rows; delete the row")
-        spans = spans or {c: _span(c, place, header.names, row) for c, place in places.items()}
-        lines.append(line)
-        for column, span in spans.items():
-            cell = row[span[0]] if len(span) == 1 else " ".join(str(row[i]) for i in span)
+        for column, place in places.items():
+            try:
+                if not lines and column.key in cells.HEMISPHERES:
+                    angles[column] = split_angle(column, place, header.names, row)
+                cell = angles[column].join(row) if column in angles else row[place]
+            except ValueError as error:
+                raise InputError(f"{path}: line {line}: {column.key}: {error}") from None
             texts[column].append(cells.tidy(cell) if isinstance(cell, str) else cell)
+        lines.append(line)
     if not lines:
         raise InputError(f"{path}: line {header.line}: has no rows below this header; add them")
     return lines, texts
@@ -240,23 +245,6 @@ def _data_rows(sheet: Sheet, header: _Header, *, labelled: bool) -> Iterator[Row
         is_rule = len(row) == 1 and not first.strip("#-=")
         if not (is_comment or is_rule or row == header.names):
             yield line, row
-
-
-def _span(column: Column, place: int, names: list[str], row: list[Cell]) -> list[int]:
-    """An angle may go on in columns of minutes, seconds and hemisphere: dropping them misleads."""
-    span = [place]
-    letters = cells.HEMISPHERES.get(column.key, {})
-    while letters and span[-1] + 1 < len(names):
-        following = span[-1] + 1
-        unit = column.unit_in(names[following]) or words(names[following])
-        if unit not in ("min", "minutes", "sec", "seconds"):
-            break
-        span.append(following)
-    for other, name in enumerate(names):
-        named = column.unit_in(name) is not None or words(name).startswith(("hem", "n s", "e w"))
-        if str(row[other]).upper() in letters and (named or other == span[-1] + 1):
-            return [*span, other]
-    return span
 
 
 def _check(readings: Readings, column: Column, written: Floats, factor: float) -> None:

@@ -1,6 +1,8 @@
 """Reads a user's file as bytes or text, whatever editor saved it."""
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from rig.errors import InputError
@@ -8,10 +10,10 @@ from rig.errors import InputError
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -32,14 +34,19 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 def decode_text(data: bytes, path: Path) -> str:
     """Decode UTF-8, UTF-16 or Windows-1252, and end every line in LF."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and 0 in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not encoding and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    with suppress(UnicodeDecodeError):
+        text = data.decode(encoding) if encoding else _utf8_or_windows(data)
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path}: is not text; save it as UTF-8")
+
+
+def _utf8_or_windows(data: bytes) -> str:
+    """Byte by byte, since a file that two editors have worked on may hold both."""
+    text = data.decode("utf-8", "surrogateescape")
+    return _NOT_UTF8.sub(
+        lambda run: run[0].encode("ascii", "surrogateescape").decode("cp1252"), text
+    )

@@ -19,6 +19,7 @@ def saved(tmp_path, text):
         "Depth;U (cm/s);V (cm/s)\n800;0;-10\n0;50;0",
         "depth_m,speed_cm_s,direction_deg\n0,50,90\n800,10,180",
         "depth_m,speed_m_s,Direction from (°T)\n0,0.5,270\n800,0.1,0",
+        "Dybde (m);Strømfart (cm/s);Strømretning (°)\n0;50;90\n800;10;180",
         "Profundidade;Velocidade (nós);Direção\n0;0,9719222;90\n800;0,1943844;180",
     ],
 )

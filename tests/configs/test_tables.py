@@ -113,11 +113,32 @@ def test_angles(read, position):
     [
         "lat,N/S,lon,E/W\n22.5,S,40.25,W",
         "lat_deg,lat_min,lat_hem,lon_deg,lon_min,lon_hem\n22,30,S,40,15,W",
+        "lat,N/S,lon,E/W\n22.5,South,40.25,Oeste",
+        "lat,lon,hem_lat,hem_lon\n22.5,40.25,S,W",
+        "lat,dir,lon,dir\n22.5,S,40.25,W",
+        "lat,N/S,lon,E/W\n-22.5,,-40.25,",
+        "Lat;;;Long;;\n22;30;S;40;15;W",
+        "Latitude;Minutos;Longitude;Minutos\n-22;30,0;-40;15,0",
+        "lat_deg,lon_deg,lat_m,lon_m,lat_s,lon_s\n-22,-40,29,14,59.99999999999,59.99999999999",
+        "lat,lon,,lat_min\n-22.5,-40.25,7,-23",
+        "lat,lon,m\n-22.5,-40.25,7",
+        "lat,lon,type\n-22.5,-40.25,W",
         "northing,easting,lat,lon\n7511000,371000,-22.5,-40.25",
     ],
 )
 def test_an_angle_over_several_columns_or_beside_a_grid(read, text):
-    assert read(text) == (Waypoint(latitude_deg=-22.5, longitude_deg=-40.25),)
+    (point,) = read(text)
+    assert (point.latitude_deg, point.longitude_deg) == approx((-22.5, -40.25), abs=1e-12)
+
+
+def test_an_angle_under_merged_cells_of_a_workbook(tmp_path):
+    path = workbook(tmp_path, [("Latitude", None, "Longitude"), (60, 30, 4, 15)])
+    assert read_route(path) == (Waypoint(latitude_deg=60.5, longitude_deg=4.25),)
+
+
+def test_a_file_that_is_part_utf8_and_part_windows(read):
+    data = "name;lat;lon\nA;60°30'N;4°15'Ø\n".encode() + "Brønn;60°30'N;4°15'Ø".encode("cp1252")
+    assert read(data) == (Waypoint(latitude_deg=60.5, longitude_deg=4.25),) * 2
 
 
 @pytest.mark.parametrize(
@@ -148,6 +169,12 @@ def test_an_angle_over_several_columns_or_beside_a_grid(read, text):
         ("name,north_m,east_m\nA,1,2\nTotal,1,2", "line 3: 'Total' sums up"),
         ("lat,lon\n40W,22S", "has the letter W; use N or S"),
         ("lat,lon\n22S,40 O", "has the letter O; use E or W"),
+        ("lat;hem;lon;hem\n22,5;S;40,25;O", "has the letter O; use E or W"),
+        ("lat,N/S,lon\n22.5,S,40\n22.6,,40", "line 3: latitude_deg: has no hemisphere"),
+        ("lat,hem,lon\n0.1,,4\n0.1,S,4", "line 2: latitude_deg: has no hemisphere"),
+        ("lat,min,lon\n60,30,4\n,31,4", "line 3: latitude_deg: has no value"),
+        ("lat,min,sec,lon\n60,,30,4", "line 2: latitude_deg: has no minutes"),
+        ("lat,lon,type\n60,4,W", "line 2: longitude_deg: the 'W' beside it may be its hemi"),
         ("lat,lon\n-22S,40W", "both a sign and a letter"),
         ("lat,lon\n22 61 S,40W", "under 60"),
         ("lat,lon\n0030.5N,40W", "no space between degrees and minutes"),
@@ -169,7 +196,7 @@ def test_what_is_wrong_or_ambiguous_is_refused(read, text, message):
 
 def test_any_text_is_read_or_refused(read):
     @given(
-        st.sampled_from(["north_m,east_m\n", "lat;lon;speed_kn\n", "name\tlat\tlon\n", ""]),
+        st.sampled_from(["north_m,east_m\n", "lat;lon;speed_kn\n", "name\tlat\t\tlon\n", ""]),
         st.text("0123456789,;\t\n\"'.-+°# eNSW²½٣", max_size=30),
     )
     def check(header, body):
