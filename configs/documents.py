@@ -40,6 +40,8 @@ def locate(name: str | Path, examples: Path, folder: Path = Path()) -> Path:
         # Unlike Path's, these answer False for a name that is too long or out of reach.
         if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112
             return path
+    if os.path.isdir(folder / name):  # noqa: PTH112
+        raise InputError(f"{folder / name}: is a folder; give a TOML file or an example's name")
     shipped = ", ".join(sorted(path.stem for path in examples.glob("*.toml")))
     raise InputError(f"{folder / name}: no such file; give a path or an example's name ({shipped})")
 

@@ -22,34 +22,52 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] 
         if role := taken.get(target := os.path.realpath(path)):
             raise InputError(f"{path}: is also {role}; give the output another name")
         taken[target] = "another output"
+        if draft := _new_draft(path):
+            draft.unlink()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft with the same suffix; it becomes `path` if the block ends without an error."""
+    draft, target = _new_draft(path), Path(os.path.realpath(path))
     try:
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder; give a file name")
-        is_stream = path.exists() and not path.is_file()  # a device or pipe cannot be replaced
-        target = Path(os.path.realpath(path))
-        draft = target.with_name(f".{target.stem[:40]}.{os.getpid()}{target.suffix}")
-        if not is_stream:
-            draft.touch()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    try:
-        if not is_stream and target.exists():
+        if draft and target.exists():
             draft.chmod(target.stat().st_mode | stat.S_IWUSR)  # a private file stays private
-        yield path if is_stream else draft
-        if not is_stream:
+        yield draft or path
+        if draft:
             draft.replace(target)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise JobError(f"{path}: was not written: {error.strerror or error}") from None
     finally:
-        if not is_stream:
+        if draft:
             draft.unlink(missing_ok=True)
+
+
+def _new_draft(path: Path) -> Path | None:
+    """Make an empty file beside `path`; none for a device or a pipe, which cannot be replaced."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; give a file name")
+        if path.exists() and not os.access(path, os.W_OK):  # renaming would not ask
+            raise InputError(f"{path}: is write-protected; give another name")
+        if path.exists() and not path.is_file():
+            return None
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".{target.stem[:40]}.{os.getpid()}{target.suffix}")
+        draft.touch()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    return draft
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{path}: cannot be used as a folder: {cause}") from None
 
 
 def write_text(path: Path, text: str) -> None:

@@ -11,7 +11,7 @@ from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from configs.output import write_text, write_toml
+from configs.output import make_folder, write_text, write_toml
 from rig.errors import InputError, JobError
 from rig.model import Rig
 from rig.ports import Port
@@ -26,6 +26,12 @@ _TRACK_HEADER = (
     "t_s,vessel_north_m,vessel_east_m,heading_deg,"
     "bottom_north_m,bottom_east_m,top_angle_deg,remote\n"
 )
+# What tells an earlier run's file from a user's own of that name.
+_OUR_MARKS = {
+    RIG_FILE: b"bench_port",
+    TRACK_FILE: _TRACK_HEADER.encode(),
+    SCORE_FILE: b'"tracking_max_m"',
+}
 
 
 class Logbook:
@@ -99,18 +105,15 @@ def _row(truth: Truth, *, remote: bool) -> str:
 @contextmanager
 def _claiming(folder: Path) -> Iterator[None]:
     """An earlier run's files go first, so that nobody takes them for this one's."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        handle = os.open(folder, os.O_RDONLY)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from None
+    make_folder(folder)
+    handle = os.open(folder, os.O_RDONLY)
     try:
         try:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            rig_file = folder / RIG_FILE
-            if rig_file.is_file() and b"bench_port" not in rig_file.read_bytes():  # a user's own
-                raise InputError(f"{rig_file}: would be written over; give another --dir")
-            for name in (RIG_FILE, TRACK_FILE, SCORE_FILE):
+            for name, mark in _OUR_MARKS.items():
+                if (path := folder / name).is_file() and mark not in path.read_bytes():
+                    raise InputError(f"{path}: would be written over; give another --dir")
+            for name in _OUR_MARKS:
                 (folder / name).unlink(missing_ok=True)
         except BlockingIOError:
             raise InputError(f"{folder}: another bench runs there; give another --dir") from None
@@ -152,4 +155,5 @@ async def running_bench(
             raise errors.exceptions[0] from None
         finally:
             bench.close()
-            logbook.save()
+            if (folder / RIG_FILE).exists():  # else it never started
+                logbook.save()

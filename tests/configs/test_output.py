@@ -1,8 +1,9 @@
 import tomllib
+from pathlib import Path
 
 import pytest
 
-from configs.output import write_csv, write_text, write_toml
+from configs.output import check_outputs, write_csv, write_text, write_toml
 from rig.errors import InputError, JobError
 
 
@@ -33,6 +34,20 @@ def test_a_replaced_file_keeps_its_permissions_and_its_links(tmp_path):
 def test_a_place_that_cannot_be_written_is_bad_input(tmp_path, name):
     with pytest.raises(InputError, match=r"is a folder|cannot be written"):
         write_text(tmp_path / name, "text")
+
+
+def test_a_folder_that_takes_no_file_shows_before_the_work(tmp_path):
+    with pytest.raises(InputError, match="cannot be written"):
+        check_outputs([tmp_path / "a.csv", Path("/proc/b.csv")])
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_write_protected_file_is_not_replaced(tmp_path, monkeypatch):
+    (path := tmp_path / "plan.csv").write_text("old")
+    monkeypatch.setattr("os.access", lambda *_: False)  # chmod does not bind root
+    with pytest.raises(InputError, match="is write-protected"):
+        write_text(path, "new")
+    assert path.read_text() == "old"
 
 
 def test_text_stays_text_and_numbers_stay_numbers(tmp_path):
