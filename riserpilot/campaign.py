@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rig.errors import InputError, JobError
 from rig.model import Rig
 from rig.site import CurrentPoint
-from riserpilot.scoring import HOLD_FROM_S
+from riserpilot.scoring import HOLD_FROM_S, miss
 from riserpilot.simulation import Run, simulate
 
 OWN_CURRENT = "rig"  # the name of the rig's own simulation.current
@@ -106,8 +106,8 @@ def run_case(rig: Rig, seed: int) -> Outcome:
 
 def _failure(run: Run) -> str:
     """How close the bottom ended is left to the criteria."""
-    if any(e.kind == "refused" or (e.kind == "mode" and e.text) for e in run.events):
-        return run.failure() or ""
+    if (failure := run.failure()) and failure != miss(run.score, run.status):
+        return failure
     if run.score["tracking_max_m"] is None:
         return "the operation never steers the bottom; give it a hold, a move, a route or a follow"
     if run.status["goal"] and run.score["hold_p95_m"] is None:
@@ -147,9 +147,7 @@ def tally(
 ) -> list[Cell]:
     verdicts: dict[tuple[str, float, int, float], list[bool]] = {}
     for case in cases:
-        seeds = verdicts.setdefault(case[:4], [])
-        if case in outcomes:
-            seeds.append(not criteria.objection(outcomes[case]))
+        verdicts.setdefault(case[:4], []).append(not criteria.objection(outcomes[case]))
     return [Cell(*place, len(seeds), sum(seeds)) for place, seeds in verdicts.items()]
 
 

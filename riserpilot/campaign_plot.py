@@ -17,7 +17,6 @@ _COLOURS = {
     "every run succeeds": "#8fd3c0",
     "some do": "#f0a53c",
     "none does": "#9c2f3a",
-    "not run yet": "#eeeeee",
 }
 _HOLE = 1.5  # radius of the empty middle, in rings
 _WIDEST_HALF_DEG = 22.5  # a direction says little about those further from it
@@ -40,15 +39,13 @@ def draw(name: str, cells: Sequence[Cell], criteria: Criteria) -> Figure:
         handles=[Patch(color=_COLOURS[words], label=words) for words in _COLOURS if words in shown],
         title="\nAngle: where the weather comes from, clockwise from north",
         loc="outside lower center",
-        ncols=4,
+        ncols=len(_COLOURS),
         frameon=False,
     )
     return figure
 
 
 def _verdict(cell: Cell) -> str:
-    if not cell.runs:
-        return "not run yet"
     if cell.feasible_runs == cell.runs:
         return "every run succeeds"
     return "some do" if cell.feasible_runs else "none does"
@@ -68,7 +65,7 @@ def _panel(axes: PolarAxes, cells: Sequence[Cell]) -> None:
         )
         verdict = _verdict(cell)
         axes.bar(start_rad, 1, width_rad, inner, align="edge", color=_COLOURS[verdict], ec="white")
-        if cell.runs and len(cells) <= _MOST_LABELS:
+        if len(cells) <= _MOST_LABELS:
             axes.text(
                 math.radians(angle_deg),
                 inner + 0.5,

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for flag, kind, default, meaning in (
         ("--beaufort", _list(0, 11, int), "2,4,6,8", "sea states"),
-        ("--weather-from-deg", _list(0, 360), "0,45,90,135,180,225,270,315", "from north"),
+        ("--weather-from-deg", _list(-360, 360), "0,45,90,135,180,225,270,315", "from north"),
         ("--current-factor", _list(0, 100), "1", "multiples of the current"),
     ):
         text = f"{meaning} (default {default})"
@@ -109,26 +109,26 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([path, args.plot], [rig_path(args.rig), *(args.current_file or ())])
     outcomes = campaign_table.load(path, rig_id)
 
-    def write_results() -> "list[Cell]":
-        cells = campaign.tally(cases, outcomes, criteria)
-        if args.plot:
-            save_figure(draw(rig.name, cells, criteria), args.plot)
-        campaign_table.save(path, rig_id, outcomes, criteria)
-        return cells
-
-    cells = write_results()  # first too, so that a wrong path shows before hours of work
     if missing := [case for case in cases if case not in outcomes]:
         if made := count - len(missing):
             print(f"Resuming: {path} has {made} of the {count} runs.", file=sys.stderr)
-        with (
-            executor(args.scheduler, args.workers) as pool,
-            tqdm(total=count, initial=made, unit="run", disable=None) as bar,
-        ):
-            for batch in campaign.run_cases(pool, rig, profiles, missing):
-                outcomes |= batch
-                campaign_table.save(path, rig_id, outcomes, criteria)
-                bar.update(len(batch))
-        cells = write_results()
+        try:
+            with (
+                executor(args.scheduler, args.workers) as pool,
+                tqdm(total=count, initial=made, unit="run", disable=None) as bar,
+            ):
+                for batch in campaign.run_cases(pool, rig, profiles, missing):
+                    outcomes |= batch
+                    campaign_table.save(path, rig_id, outcomes, criteria)
+                    bar.update(len(batch))
+        except KeyboardInterrupt:
+            if outcomes:
+                print(f"{path} keeps the finished runs; the same command resumes.", file=sys.stderr)
+            raise
+    campaign_table.save(path, rig_id, outcomes, criteria)  # the criteria may be new
+    cells = campaign.tally(cases, outcomes, criteria)
+    if args.plot:
+        save_figure(draw(rig.name, cells, criteria), args.plot)
 
     feasible = sum(cell.feasible_runs for cell in cells)
     if args.json:

@@ -6,15 +6,18 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 
 from configs.rigs import load_rig
+from planner.planner import STOPPED_SHORT
 from riserpilot import campaign, campaign_table
 from riserpilot.campaign import Case, Criteria, Outcome
 from riserpilot.cli import main
-from riserpilot.simulation import simulate
+from riserpilot.simulation import Event, Run, simulate
 from tests.rigs import rig_with
 
 RIG = """
@@ -106,7 +109,8 @@ def test_a_dask_cluster_makes_only_the_missing_runs_with_the_same_numbers(resume
 
 
 def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_process(rig_file, finished, tmp_path):
-    path = tmp_path / "cut.csv"
+    path, plot = tmp_path / "cut.csv", tmp_path / "old.png"
+    plot.write_text("the last whole campaign")
     words = [
         "campaign",
         str(rig_file),
@@ -117,6 +121,7 @@ def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_process(rig_file, finished
         "1",
         "--csv",
         str(path),
+        f"--plot={plot}",
     ]
     with subprocess.Popen(
         [sys.executable, "-m", "riserpilot", *words], start_new_session=True, stderr=subprocess.PIPE
@@ -128,7 +133,12 @@ def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_process(rig_file, finished
             _, complaint = process.communicate(timeout=120)
         finally:
             process.kill()
-    assert (process.returncode, complaint) == (130, b"riserpilot: interrupted\n")
+    assert process.returncode == 130
+    assert complaint.decode().splitlines() == [
+        f"{path} keeps the finished runs; the same command resumes.",
+        "riserpilot: interrupted",
+    ]
+    assert plot.read_text() == "the last whole campaign"
     assert children
     wait_for(lambda: not any(map(is_alive, children)))
     assert rows(path)[0] == rows(finished)[0]
@@ -212,6 +222,18 @@ def test_a_current_file_is_a_case_of_its_own_and_so_is_an_edit_of_it(tmp_path, m
 def test_a_run_that_proves_nothing_is_no_success(command, words):
     rig = rig_with(operation={"duration_s": 35, "command": [command]})
     assert words in CRITERIA.objection(campaign.run_case(rig, 0))
+
+
+def test_a_goal_that_was_given_up_is_no_success_however_well_the_bottom_then_held(monkeypatch):
+    figures = dict.fromkeys(campaign.FIGURES, 0.1)
+    track = SimpleNamespace(top_angle_rad=np.zeros(1))
+    events = [Event(500.0, "alert", "plan_changed", f"{STOPPED_SHORT}, to keep the top angle")]
+    run = Run(figures, track, events, {"goal": {"north_m": 12.0, "east_m": 0.0}})
+    monkeypatch.setattr(campaign, "simulate", lambda *_: run)
+    assert "the goal was given up at 500 s" in campaign.run_case(rig_with(), 0).failure
+    events.clear()
+    figures["final_error_m"] = 1.5  # for the criteria to judge
+    assert campaign.run_case(rig_with(), 0).failure == ""
 
 
 def test_a_crash_is_a_row_that_survives_the_table(monkeypatch, tmp_path):
