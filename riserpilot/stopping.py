@@ -8,10 +8,10 @@ from typing import Any
 _SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
-def run_until_signal(work: Coroutine[Any, Any, None]) -> bool:
-    """Return whether a signal cancelled the work. Further signals do not disturb its clean-up."""
+def run_until_signal(work: Coroutine[Any, Any, None]) -> None:
+    """A signal cancels the work. Further signals do not disturb its clean-up."""
 
-    async def guard() -> bool:
+    async def guard() -> None:
         task = asyncio.create_task(work)
         signalled = False
 
@@ -27,6 +27,5 @@ def run_until_signal(work: Coroutine[Any, Any, None]) -> bool:
         await asyncio.wait([task])
         if not (signalled and task.cancelled()):
             task.result()
-        return signalled
 
-    return asyncio.run(guard())
+    asyncio.run(guard())

@@ -28,6 +28,7 @@ def run(args: argparse.Namespace) -> int:
     from configs.rigs import load_rig
     from drivers.wiring import blaming, check_time_scale, check_wiring, ports_in_use
     from riserpilot.log_writer import log, logging_to_stderr
+    from riserpilot.sole_service import sole_service
     from riserpilot.stopping import run_until_signal
 
     if args.keep and not args.operation:
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     from controller.recorder import open_pilot
     from controller.service import Service
 
-    with logging_to_stderr(), open_pilot(rig) as pilot:
+    with sole_service(rig), logging_to_stderr(), open_pilot(rig) as pilot:
         service = Service(rig, pilot, operation=args.operation, keep=args.keep)
         gc.collect()
         gc.freeze()  # or a full collection would walk all of SciPy in the middle of a period
