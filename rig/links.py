@@ -8,16 +8,6 @@ from rig.ports import PortUrl, parse_port
 from rig.sensor_blocks import RegisterType
 from rig.types import Count, Positive, Table
 
-__all__ = [
-    "DemandRegisters",
-    "FeedbackRegisters",
-    "FollowTarget",
-    "PortUrl",
-    "SetpointRegisters",
-    "ThrusterLink",
-    "ThrusterRegisters",
-]
-
 Address = Annotated[Count, Field(le=65_535)]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from rig.links import PortUrl
+from rig.ports import PortUrl
 from rig.sensor_blocks import SensorKind, SensorRegisters
 from rig.types import Coordinate, Count, Flag, Name, NonNegative, Number, Positive, Table
 

@@ -135,7 +135,8 @@ def describe(report: Report) -> str:
             else f"{'':7}{each['name']}: not ready, or its feedback is out of range"
             for each in link["thrusters"]
         ]
-        lines += _counts("failed", link["failures"])
+        if link["answers"] or len(link["failures"]) > 1:  # else the problem says it all
+            lines += _counts("failed", link["failures"])
         lines += [f"{'':7}{link['problem']}"] * bool(link["problem"])
     return "\n".join(lines)
 

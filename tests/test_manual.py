@@ -36,6 +36,14 @@ def test_every_link_leads_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@each_page
+def test_every_link_to_a_section_finds_its_heading(page):
+    for target, section in re.findall(r"\]\(([\w/-]+\.md)?#([^)]+)\)", page.read_text()):
+        text = (page.parent / (target or page.name)).read_text().lower()
+        headings = re.findall(r"^#+ (.*)$", text, flags=re.MULTILINE)
+        assert section in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
 def test_the_readme_lists_every_page():
     text = README.read_text()
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text] == []

@@ -5,12 +5,15 @@ anything slow inside `run`, so that `--help` answers at once.
 """
 
 import argparse
+import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from rig.errors import InputError, JobError
+from riserpilot.cli.parser import Parser, did_you_mean
 
 COMMANDS = {
     "demo": "run an operation on the simulated ship, with the console",
@@ -46,7 +49,7 @@ class _Version(argparse.Action):
 
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     """Only the chosen command's module is loaded."""
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="riserpilot",
         description="Moves a vessel so that the bottom of its riser goes where it should.",
         epilog="example:\n  riserpilot simulate lift\n\n"
@@ -74,12 +77,27 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     # Our matrices are small: BLAS threads would only add jitter to the control loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = list(sys.argv[1:] if argv is None else argv)
+    if argv is not None:
+        return _carry_out(list(argv))
+    if sys.stdout is None:  # closed by whoever started us
+        sys.stdout = io.StringIO()
+    elif isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks ° or ∞
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _carry_out(sys.argv[1:])
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C would break into the exit
+
+
+def _carry_out(words: list[str]) -> int:
     try:
         parser = build_parser(words[0] if words else None)
         if not words:
             parser.exit(2, parser.format_help())
+        if words[0] not in COMMANDS and not words[0].startswith("-"):
+            parser.error(f"{words[0]!r} is not a command{did_you_mean(words[0], list(COMMANDS))}")
         args = parser.parse_args(words)
+        import_module("datetime")  # NumPy's own import of it takes a Ctrl-C for a broken install
         status: int = args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_rig(parser)
     parser.add_argument(
         "--seconds",
-        type=lambda text: 0.0 if text == "0" else positive_number(text),
+        type=lambda text: 0.0 if text in ("0", "0.0") else positive_number(text),
         default=8.0,
         metavar="S",
         help="how long to listen (default 8); 0 only validates the file and opens no port",
@@ -27,6 +27,7 @@ def run(args: argparse.Namespace) -> int:
 
     from configs.rigs import load_rig
     from drivers.wiring import blaming, check_time_scale, check_wiring, ports_in_use
+    from rig.doubts import doubts
     from riserpilot.check import Report, describe, listen, problems
 
     rig = load_rig(args.rig)
@@ -35,14 +36,18 @@ def run(args: argparse.Namespace) -> int:
         if args.seconds:
             check_time_scale(ports_in_use(rig), rig.simulation.time_scale)
     report: Report = {"sensors": {}, "thruster_link": None}
+    doubtful = list(doubts(rig))
     if not args.json:
-        print(f"{args.rig}: the file is sound", flush=True)
+        verdict = "is valid, but look at these again" if doubtful else "is sound"
+        print(f"{args.rig}: the file {verdict}", *doubtful, sep="\n  ", flush=True)
     if args.seconds:
         print(f"Listening for {args.seconds:g} s...", file=sys.stderr, flush=True)
         report = asyncio.run(listen(rig, args.seconds))
     faults = problems(report)
     if args.json:
-        print(json.dumps({"rig": rig.name, "ok": not faults} | report), flush=True)
+        print(
+            json.dumps({"rig": rig.name, "ok": not faults, "doubts": doubtful} | report), flush=True
+        )
     elif args.seconds:
         print(describe(report), flush=True)
     if faults:

@@ -28,13 +28,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
     from drivers.logs import fields_of, read_log
     from rig.errors import InputError
 
     if args.json and args.summary:
         raise InputError("--summary is for reading; leave out either it or --json")
     outcomes: dict[str, Counter[str]] = {}
-    for line, telegram in read_log(args.file, checksum_required=args.checksum == "required"):
+    log = read_log(args.file, checksum_required=args.checksum == "required")
+    hidden = (sys.stdout.isatty() and not args.summary) or None  # a listing is its own progress
+    for line, telegram in tqdm(log, unit=" telegrams", delay=1, leave=False, disable=hidden):
         address = telegram.address or "-"
         is_listed = address in outcomes or len(outcomes) < _MOST_ROWS
         outcomes.setdefault(address if is_listed else "others", Counter())[telegram.reason] += 1

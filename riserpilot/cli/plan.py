@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import re
 from pathlib import Path
 
 from riserpilot.cli.options import add_json, add_plot, add_rig, positive_number
@@ -14,8 +13,6 @@ COLUMNS = ("t_s", "top_north_m", "top_east_m", "bottom_north_m", "bottom_east_m"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # argparse would take "-30,0" for an option, and has no public way to say otherwise.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     add_rig(parser)
     goal = parser.add_mutually_exclusive_group(required=True)
     goal.add_argument(

@@ -27,11 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from configs.output import make_folder
     from configs.rigs import load_rig
+    from rig.doubts import doubts
 
     rig = load_rig(args.rig)
+    for doubt in doubts(rig):
+        print(f"riserpilot: {args.rig}: {doubt}", file=sys.stderr)
     if args.record:
-        args.record.mkdir(parents=True, exist_ok=True)
+        make_folder(args.record)
 
     from riserpilot.scoring import describe
 

@@ -7,13 +7,14 @@ from typing import Any
 
 from rig.errors import JobError
 from riserpilot.cli.options import add_json, add_plot
+from riserpilot.cli.parser import Parser
 from riserpilot.study import KINDS, Report, examples
 
 EXAMPLE = """riserpilot study riser fpso-lazy-wave --plot riser.png
 riserpilot study riser --help"""
 
 
-class _KindParser(argparse.ArgumentParser):
+class _KindParser(Parser):
     """Loads its kind's module only if that kind is chosen."""
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
