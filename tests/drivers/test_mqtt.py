@@ -4,10 +4,18 @@ import socket
 import sys
 import threading
 
+import pytest
+
 from drivers.mqtt import Link
 from rig.remote import Mqtt
 from tests.mosquitto import Mosquitto
 from tests.wires import running, until
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_garbage():
+    """These tests listen to what the collector reports, and other tests leave it work."""
+    gc.collect()
 
 
 async def test_what_is_sent_as_the_broker_dies_is_dropped_cleanly(tmp_path, caplog):
