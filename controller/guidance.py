@@ -4,21 +4,17 @@ import cmath
 import math
 from typing import ClassVar
 
-import numpy as np
-
 from controller.course import Course, Track, Turn
 from controller.modes import MODES, Mode, steers_bottom
 from controller.navigation.state import VesselState
 from controller.riser.loop import Order, RiserLoop
 from controller.thrust import Motion
-from planner.envelope import least_margin_m
+from controller.vessel_route import stops_of
 from planner.planner import Planner
 from rig.commands import Follow, Manual, Move, Route, Switch
-from rig.control import Limits
 from rig.errors import RefusedError
 from rig.model import Rig
 from rig.ports import parse_port
-from rig.types import Complexes
 
 Manoeuvre = Switch | Manual | Move | Route | Follow
 
@@ -73,7 +69,7 @@ class Guidance:
         else:
             self.course.start(start, self._stops(command, start))
             self.riser.release()
-        if self.target is None or mode is Mode.HOLD_VESSEL:
+        if self.target is None or mode is Mode.HOLD_VESSEL or command.type == "stop":
             turning = self.turn if self.target else None
             self.turn.start(
                 start.t,
@@ -152,32 +148,4 @@ class Guidance:
         return order
 
     def _stops(self, command: Manoeuvre, start: Track) -> list[tuple[complex, float]]:
-        """Check a route for the vessel; any other command has no stops."""
-        if not isinstance(command, Route):
-            return []
-        limits = self._rig.limits
-        stops = []
-        for number, waypoint in enumerate(command.waypoints, 1):
-            if (waypoint.speed_m_s or 0) > limits.vessel_speed_m_s:
-                raise RefusedError(
-                    f"waypoint {number}: speed_m_s is over limits.vessel_speed_m_s "
-                    f"({limits.vessel_speed_m_s:g})"
-                )
-            speed_m_s = waypoint.speed_m_s or limits.vessel_speed_m_s / 2
-            stops.append((waypoint.position_m(self._rig.site), speed_m_s))
-        if limits.envelope_m:
-            corners_m = np.array([start.position_m, *(position_m for position_m, _ in stops)])
-            _require_inside(limits, corners_m)
-        return stops
-
-
-def _require_inside(limits: Limits, corners_m: Complexes) -> None:
-    """A route may start outside the envelope, as long as it only gets better until it is in."""
-    for number in range(1, len(corners_m)):
-        from_m, to_m = corners_m[number - 1 : number + 1]
-        leg_m = np.linspace(from_m, to_m, min(math.ceil(abs(to_m - from_m)), 2000) + 2)
-        first_m, last_m, least_m = (
-            least_margin_m(limits, part_m) for part_m in (leg_m[:1], leg_m[-1:], leg_m)
-        )
-        if last_m < 0 or least_m < min(first_m, 0):
-            raise RefusedError(f"waypoint {number}: the vessel would leave limits.envelope_m")
+        return stops_of(self._rig, command, start.position_m) if isinstance(command, Route) else []

@@ -1,7 +1,6 @@
 """What `Pilot` gives back."""
 
 import cmath
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +9,7 @@ from controller.thrust import Motion
 from drivers.registers import Setpoint
 from rig.model import Rig
 from rig.ports import parse_port
+from rig.site import bearing_deg
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Setpoints:
             position_m += 2 * velocity_m_s / self._bandwidth_rad_s
         if not cmath.isfinite(position_m + velocity_m_s + target.heading_rad):
             raise FloatingPointError("the setpoint is not a finite number")
-        heading_deg = math.degrees(target.heading_rad) % 360
+        heading_deg = bearing_deg(target.heading_rad)
         return Setpoint(
             position_m.real, position_m.imag, heading_deg, velocity_m_s.real, velocity_m_s.imag
         )

@@ -23,8 +23,9 @@ from controller.watch import Watch
 from rig.commands import COMMAND, Acknowledge, Command, Follow, Heading, Move, Route, Switch
 from rig.complaints import complaint
 from rig.errors import InputError, RefusedError
+from rig.load import Load, load_of, plus
 from rig.model import Rig
-from rig.weather import Load
+from rig.site import bearing_deg
 
 _log = logging.getLogger(__name__)
 
@@ -50,14 +51,14 @@ class Pilot:
 
     def receive(self, t: float, sensor: str, data: bytes, sender: str = "") -> None:
         """Take bytes from a sensor's port, in any pieces. `sender` tells UDP peers apart."""
-        if sensor not in self.rig.sensor:
-            raise InputError(f"no sensor is named {sensor!r}; the rig has {list(self.rig.sensor)}")
+        self._require_sensor(sensor)
         try:
             self._navigator.receive(_finite(t), sensor, data, sender)
         except Exception as error:
             self._note_fault("core_fault", error)
 
     def report_port(self, t: float, sensor: str, *, up: bool, detail: str = "") -> None:
+        self._require_sensor(sensor)
         self._navigator.report_port(t, sensor, up=up, detail=detail)
 
     def report_thrusters(
@@ -117,6 +118,10 @@ class Pilot:
     @property
     def _in_control(self) -> bool:
         return self._guidance.mode is not Mode.STANDBY
+
+    def _require_sensor(self, name: str) -> None:
+        if name not in self.rig.sensor:
+            raise InputError(f"no sensor is named {name!r}; the rig has {list(self.rig.sensor)}")
 
     def _start_afresh(self) -> None:
         self._navigator = Navigator(self.rig)
@@ -264,32 +269,20 @@ class Pilot:
         if thrust is None or vessel is None:
             return thrust
         force_n = self._riser_force_n * cmath.rect(1, -vessel.heading_rad)
-        moment_n_m = (self.rig.vessel.riser_arm_m.conjugate() * force_n).imag
-        return thrust[0] + force_n.real, thrust[1] + force_n.imag, thrust[2] + moment_n_m
+        return plus(thrust, load_of(force_n, self.rig.vessel.riser_arm_m))
 
     def _output(self, t: float, target: Motion | None, demand: Demand | None) -> Output:
         to_ship = target is not None and self.rig.control.output == "dp_setpoint"
         return Output(
             list(demand.thrust_n) if demand else None,
-            [status.degrees(angle) for angle in demand.azimuth_rad] if demand else None,
+            [bearing_deg(angle) for angle in demand.azimuth_rad] if demand else None,
             list(demand.stop) if demand else [False] * len(self.rig.vessel.thruster),
             self._setpoints.for_ship(target) if target and to_ship else None,
             self._status(t, target, self._navigator.vessel),
         )
 
     def _status(self, t: float, target: Motion | None, vessel: VesselState | None) -> status.Json:
-        guidance, setpoint, advice, joystick = self._guidance, None, None, None
-        if target and vessel:
-            position_m, velocity_m_s = self._setpoints.origin(target)
-            setpoint = {
-                "north_m": position_m.real,
-                "east_m": position_m.imag,
-                "heading_deg": status.degrees(target.heading_rad),
-            }
-            if self.rig.control.output == "advisory":
-                advice = status.advice(vessel, position_m, velocity_m_s)
-        if guidance.mode is Mode.MANUAL:
-            joystick = dict(zip(("surge", "sway", "yaw"), guidance.joystick, strict=True))
+        guidance = self._guidance
         return {
             "t": t,
             "rig": self.rig.name,
@@ -299,14 +292,13 @@ class Pilot:
             "utc_s": self._navigator.utc_s(t),
             "alerts": self._supervisor.status(),
             "vessel": status.vessel_status(vessel),
-            "setpoint": setpoint,
+            **status.target_status(self.rig, self._setpoints, target, vessel),
             **status.riser_status(t, guidance),
             "steady": self._watch.is_steady(t),
             "top_angle_deg": self._watch.top_angle_deg,
             **self._pictures.status(t, guidance),
             "wind": status.wind_status(self._navigator),
-            "joystick": joystick,
-            "advice": advice,
+            "joystick": status.joystick_status(guidance),
             "thrusters": self._thrust.status(),
             "sensors": self._navigator.sensor_status(t),
         }

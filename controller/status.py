@@ -1,7 +1,6 @@
 """The parts of the status that describe vessel, riser and plan, as plain JSON data."""
 
 import cmath
-import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +10,11 @@ from controller.guidance import Guidance
 from controller.modes import Mode, steers_bottom
 from controller.navigation import Navigator
 from controller.navigation.state import VesselState
+from controller.output import Setpoints
+from controller.thrust import Motion
 from planner.planner import Planner
+from rig.model import Rig
+from rig.site import bearing_deg
 from rig.types import Complexes, Floats
 
 Json = dict[str, Any]
@@ -25,17 +28,13 @@ def point(position_m: complex | None) -> Json | None:
     return None if position_m is None else {"north_m": position_m.real, "east_m": position_m.imag}
 
 
-def degrees(angle_rad: float) -> float:
-    return math.degrees(angle_rad) % 360 % 360  # twice: a tiny negative angle folds to 360 itself
-
-
 def vessel_status(vessel: VesselState | None) -> Json | None:
     if vessel is None:
         return None
     return {
         "north_m": vessel.position_m.real,
         "east_m": vessel.position_m.imag,
-        "heading_deg": degrees(vessel.heading_rad),
+        "heading_deg": bearing_deg(vessel.heading_rad),
         "north_m_s": vessel.velocity_m_s.real,
         "east_m_s": vessel.velocity_m_s.imag,
         "sigma_m": vessel.sigma_m,
@@ -45,16 +44,39 @@ def vessel_status(vessel: VesselState | None) -> Json | None:
 def wind_status(navigator: Navigator) -> Json | None:
     if (wind := navigator.wind) is None:
         return None
-    return {"speed_m_s": wind.speed_m_s, "from_deg": degrees(wind.from_rad)}
+    return {"speed_m_s": wind.speed_m_s, "from_deg": bearing_deg(wind.from_rad)}
 
 
-def advice(vessel: VesselState, position_m: complex, velocity_m_s: complex) -> Json:
+def joystick_status(guidance: Guidance) -> Json | None:
+    if guidance.mode is not Mode.MANUAL:
+        return None
+    return dict(zip(("surge", "sway", "yaw"), guidance.joystick, strict=True))
+
+
+def target_status(
+    rig: Rig, setpoints: Setpoints, target: Motion | None, vessel: VesselState | None
+) -> Json:
+    if target is None or vessel is None:
+        return {"setpoint": None, "advice": None}
+    position_m, velocity_m_s = setpoints.origin(target)
+    advises = rig.control.output == "advisory"
+    return {
+        "setpoint": {
+            "north_m": position_m.real,
+            "east_m": position_m.imag,
+            "heading_deg": bearing_deg(target.heading_rad),
+        },
+        "advice": _advice(vessel, position_m, velocity_m_s) if advises else None,
+    }
+
+
+def _advice(vessel: VesselState, position_m: complex, velocity_m_s: complex) -> Json:
     """Tell an operator where the vessel should be, and how that point moves."""
     to_go_m = position_m - vessel.position_m
     return {
-        "bearing_deg": degrees(cmath.phase(to_go_m)),
+        "bearing_deg": bearing_deg(cmath.phase(to_go_m)),
         "distance_m": abs(to_go_m),
-        "course_deg": degrees(cmath.phase(velocity_m_s)),
+        "course_deg": bearing_deg(cmath.phase(velocity_m_s)),
         "speed_m_s": abs(velocity_m_s),
     }
 

@@ -6,7 +6,6 @@ matters. Text in front of a sentence (a logger's prefix, `UdPbC`) is skipped, bu
 """
 
 import re
-from dataclasses import replace
 from functools import lru_cache
 from typing import ClassVar
 
@@ -111,10 +110,7 @@ def _decode(body: bytes, checksum_ok: bool | None, fault: str = "") -> Telegram:
 
 
 def _rejected(telegram: Telegram, error: ValueError) -> Telegram:
-    damaged = isinstance(error, DamagedError)
-    return Telegram(
-        telegram.type, telegram.address, telegram.checksum_ok, None, str(error), damaged
-    )
+    return telegram._replace(reading=None, reason=str(error), damaged=type(error) is DamagedError)
 
 
 def _other_line(line: bytes) -> Telegram:
@@ -133,7 +129,7 @@ def _with_prefix(prefix: bytes, telegram: Telegram) -> list[Telegram]:
         return [_NOT_A_TELEGRAM, telegram]
     if prefix.endswith(b"\\"):
         try:
-            return [replace(telegram, tags=_tags(prefix))]
+            return [telegram._replace(tags=_tags(prefix))]
         except DamagedError as error:
             return [_rejected(telegram, error)]
     return [telegram]

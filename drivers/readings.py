@@ -5,6 +5,7 @@ None is unknown, never zero. `time_s` counts from midnight on the sender's clock
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import NamedTuple
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,8 +189,7 @@ class Tags:
     group: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Telegram:
+class Telegram(NamedTuple):
     """One telegram, or one stretch of bytes that is none.
 
     With a `reason` it is rejected. With neither reason nor reading it is sound, but of a type

@@ -67,10 +67,10 @@ class Receiver:
             try:
                 reading = self._settle(telegram.reading)
             except UnusableError as error:
-                telegrams[index] = replace(telegram, reading=None, reason=str(error))
+                telegrams[index] = telegram._replace(reading=None, reason=str(error))
             else:
                 if reading is not telegram.reading:
-                    telegrams[index] = replace(telegram, reading=reading)
+                    telegrams[index] = telegram._replace(reading=reading)
         return telegrams
 
     def reset(self) -> None:

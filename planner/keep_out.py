@@ -26,6 +26,9 @@ class Circles:
         # Room for the rounding of the corners, which cuts towards the circle.
         self._wide_m = self._radii_m + 2 * CORNER_M + 0.1 * self._radii_m
 
+    def __len__(self) -> int:
+        return len(self._circles)
+
     def name(self, index: int) -> str:
         circle = self._circles[index]
         where = f"{circle.radius_m:g} m around {circle.north_m:g}, {circle.east_m:g}"
@@ -34,6 +37,10 @@ class Circles:
     def clearance_m(self, points_m: Complexes) -> Floats:
         """Return the points' least distance from each circle, negative inside."""
         return np.asarray(abs(points_m[:, None] - self._centres_m).min(axis=0) - self._radii_m)
+
+    def margins_m(self, points_m: Complexes) -> Floats:
+        """Return each point's distance from the nearest circle, negative inside."""
+        return np.asarray((abs(points_m[:, None] - self._centres_m) - self._radii_m).min(axis=1))
 
     def around(self, course: Course) -> Course:
         """Add detours to the legs that need them; refuse a point inside a circle."""
@@ -75,8 +82,6 @@ class Circles:
 
     def way_m(self, start_m: complex, end_m: complex) -> list[complex]:
         """Return the corners of a short way after the start; none if there is no way."""
-        if not self._circles:
-            return [end_m]
         narrow_m = self._radii_m + _NARROW_MARGIN_M
         return self._way_m(start_m, end_m, self._wide_m) or self._way_m(start_m, end_m, narrow_m)
 

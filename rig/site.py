@@ -140,6 +140,11 @@ def wrap_angle(angle_rad: float) -> float:
     return math.remainder(angle_rad, math.tau)
 
 
+def bearing_deg(angle_rad: float) -> float:
+    """Fold an angle into 0..360, and never onto 360."""
+    return math.degrees(angle_rad) % 360 % 360  # twice: a tiny negative angle folds to 360 itself
+
+
 def polygon_margin_m(corners_m: Sequence[tuple[float, float]], points_m: Complexes) -> Floats:
     """Return each point's distance to a polygon's edge: positive inside, negative outside."""
     starts = np.array([complex(*corner) for corner in corners_m])

@@ -1,19 +1,18 @@
 """Sea states, and the loads of wind, current and waves on a hull.
 
-The formulas follow public implementations of DNV-ST-0111 level 1, turned into our frame. A load
-is (surge force, sway force to starboard, clockwise yaw moment). `from_rad` is where the weather
-comes from, clockwise from the bow.
+The formulas follow public implementations of DNV-ST-0111 level 1, turned into our frame.
+`from_rad` is where the weather comes from, clockwise from the bow.
 """
 
 import math
 from typing import NamedTuple
 
+from rig.load import Load
 from rig.site import wrap_angle
 from rig.types import GRAVITY_M_S2
 from rig.vessel import Vessel
 
 AIR_DENSITY_KG_M3 = 1.226
-Load = tuple[float, float, float]
 
 
 class SeaState(NamedTuple):

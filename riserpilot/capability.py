@@ -14,9 +14,10 @@ from matplotlib.figure import Figure
 
 from controller.thrust.layout import Layout
 from controller.thrust.steady import SteadyAllocator
+from rig.load import Load
 from rig.model import Rig
 from rig.site import Water
-from rig.weather import BEAUFORT, Load, SeaState, current_load, wave_drift_load, wind_load
+from rig.weather import BEAUFORT, SeaState, current_load, wave_drift_load, wind_load
 from riserpilot.figures import new_figure
 
 LOAD_FACTOR = 1.25

@@ -2,20 +2,12 @@
 
 import cmath
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
+from rig.load import Load, plus, times
 from rig.site import wrap_angle
 from rig.vessel import Thruster, Vessel
-from rig.weather import Load
-
-
-def times(matrix: Sequence[Sequence[float]], vector: Load) -> Load:
-    """Multiply by a 3×3 matrix; at this size NumPy is the slower."""
-    (a, b, c), (d, e, f), (g, h, i) = matrix
-    x, y, z = vector
-    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
 
 
 class Hull:
@@ -36,9 +28,7 @@ class Hull:
         return times(self._damping, (flow_m_s.real, flow_m_s.imag, -self.turn_rad_s))
 
     def step(self, load: Load) -> None:
-        water = self.water_load()
-        total = load[0] + water[0], load[1] + water[1], load[2] + water[2]
-        surge_m_s, sway_m_s, turn_rad_s = times(self._response, total)
+        surge_m_s, sway_m_s, turn_rad_s = times(self._response, plus(load, self.water_load()))
         before_m_s = self.body_m_s * self.bow
         self.heading_rad += (self.turn_rad_s + turn_rad_s / 2) * self._step_s
         self.bow = cmath.rect(1, self.heading_rad)

@@ -4,10 +4,12 @@ import cmath
 import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from rig.errors import JobError
+from rig.load import plus
 from rig.model import Rig
+from rig.site import bearing_deg
 from simulator.instruments import instrument_for
 from simulator.plc import Plc
 from simulator.riser import FiniteDifferenceRiser, RiserPlant
@@ -17,8 +19,7 @@ from simulator.world import World
 _SLACK_S = 1e-6  # times that were added up in another order must still count as equal
 
 
-@dataclass(frozen=True)
-class Feedback:
+class Feedback(NamedTuple):
     """The PLC's input registers."""
 
     heartbeat: int
@@ -28,8 +29,7 @@ class Feedback:
     azimuth_deg: list[float]
 
 
-@dataclass(frozen=True)
-class Truth:
+class Truth(NamedTuple):
     """The true state at the last step. Vectors are north + i·east."""
 
     t: float
@@ -61,8 +61,9 @@ class Ship:
         self._length_m = rig.riser.length_m
         self._plc = Plc(rig.watchdog_s)
         self._dp = ShipDp(rig, world.hull, world.drives, seed, world.step_s)
-        (a, b, c), (x, y, z) = world.wave_and_riser_load(), world.hull.water_load()
-        self._dp.start(world.wind_load(), (a + x, b + y, c + z))
+        self._dp.start(
+            world.wind_load(), plus(world.wave_and_riser_load(), world.hull.water_load())
+        )
         self._remote = self._direct = False
 
         if start_utc_s is None:
@@ -135,7 +136,7 @@ class Ship:
             self._plc.granted,
             [drive.ready for drive in drives],
             [drive.thrust_n for drive in drives],
-            [math.degrees(drive.azimuth_rad) % 360 for drive in drives],
+            [bearing_deg(drive.azimuth_rad) for drive in drives],
         )
 
     def link_fault(self) -> tuple[str, float] | None:

@@ -7,10 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
+from rig.load import NO_LOAD, Load, minus, plus, times
 from rig.model import Rig
 from rig.site import wrap_angle
-from rig.weather import Load
-from simulator.hull import Drive, Hull, times
+from simulator.hull import Drive, Hull
 from simulator.sea import Wander, stream
 
 BANDWIDTH_RAD_S = 0.1
@@ -56,7 +56,7 @@ class ShipDp:
     def start(self, wind: Load, others: Load) -> None:
         """Set the thrusters so that they balance these loads."""
         self._steady_n, self._steady_n_m = -complex(*others[:2]), -others[2]
-        balance = -wind[0] - others[0], -wind[1] - others[1], -wind[2] - others[2]
+        balance = minus(NO_LOAD, plus(wind, others))
         for drive, force_n in zip(self._drives, self._allocate(balance), strict=True):
             if drive.thruster.is_azimuth:
                 drive.start_at(*cmath.polar(force_n))

@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 
+from rig.load import Load
 from rig.model import Rig
 from rig.site import Water
-from rig.weather import Load, wave_drift_load, wind_load
+from rig.weather import wave_drift_load, wind_load
 from simulator.hull import Drive, Hull
 from simulator.riser import RiserPlant
 from simulator.sea import Sea

@@ -2,14 +2,8 @@
 
 import numpy as np
 
-from rig.vessel import Row, Vessel
-from rig.weather import Load
-
-
-def _times(matrix: tuple[Row, ...], vector: Load) -> Load:
-    (a, b, c), (d, e, f), (g, h, i) = matrix
-    x, y, z = vector
-    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+from rig.load import Load, minus, plus, times
+from rig.vessel import Vessel
 
 
 class Hull:
@@ -24,15 +18,14 @@ class Hull:
         self.wander_m2_s5 = (0.005 * thrust_n / max(self._mass[0][0], self._mass[1][1])) ** 2 / 60
 
     def acceleration(self, load: Load, velocity_m_s: complex, turn: float) -> tuple[complex, float]:
-        drag = _times(self._damping, (velocity_m_s.real, velocity_m_s.imag, turn))
-        net = load[0] - drag[0], load[1] - drag[1], load[2] - drag[2]
-        surge, sway, yaw = _times(self._inverse, net)
+        drag = times(self._damping, (velocity_m_s.real, velocity_m_s.imag, turn))
+        surge, sway, yaw = times(self._inverse, minus(load, drag))
         return complex(surge, sway) + 1j * turn * velocity_m_s, yaw
 
     def load(
         self, velocity_m_s: complex, turn: float, acceleration_m_s2: complex, turn_rad_s2: float
     ) -> Load:
-        drag = _times(self._damping, (velocity_m_s.real, velocity_m_s.imag, turn))
+        drag = times(self._damping, (velocity_m_s.real, velocity_m_s.imag, turn))
         change_m_s2 = acceleration_m_s2 - 1j * turn * velocity_m_s
-        inertia = _times(self._mass, (change_m_s2.real, change_m_s2.imag, turn_rad_s2))
-        return inertia[0] + drag[0], inertia[1] + drag[1], inertia[2] + drag[2]
+        inertia = times(self._mass, (change_m_s2.real, change_m_s2.imag, turn_rad_s2))
+        return plus(inertia, drag)

@@ -26,9 +26,8 @@ from drivers.readings import (
     Reading,
     WindReading,
 )
-from rig.errors import InputError
+from rig.load import Load
 from rig.model import Rig
-from rig.weather import Load
 
 MAX_QUEUED = 256  # in each queue; the oldest give way
 _LEAST_FIX_SIGMA_M = 0.01
@@ -70,7 +69,7 @@ class Navigator:
         self._currents: deque[CurrentSample] = deque(maxlen=MAX_QUEUED)
 
     def receive(self, t: float, sensor: str, data: bytes, sender: str = "") -> None:
-        inlet = self._inlet(sensor)
+        inlet = self._inlets[sensor]
         for telegram in inlet.read(t, data, sender):
             if telegram.reading is not None:
                 try:
@@ -81,7 +80,7 @@ class Navigator:
                 self._gnss[sensor].disowned_t = t
 
     def report_port(self, t: float, sensor: str, *, up: bool, detail: str = "") -> None:
-        inlet = self._inlet(sensor)
+        inlet = self._inlets[sensor]
         inlet.down = None if up else detail
         if not up:
             inlet.receiver.reset()
@@ -145,11 +144,6 @@ class Navigator:
                 "rejected": inlet.rejected,
             }
         return status
-
-    def _inlet(self, sensor: str) -> Inlet:
-        if sensor not in self._inlets:
-            raise InputError(f"the rig has no sensor {sensor!r}; it has {', '.join(self._inlets)}")
-        return self._inlets[sensor]
 
     def _route(self, t: float, name: str, inlet: Inlet, reading: Reading) -> None:
         """A sensor's kind decides what is taken from its port: a target's GGA is not the ship."""

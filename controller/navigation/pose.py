@@ -9,15 +9,15 @@ from controller.navigation.state import VesselState
 from controller.navigation.tilt import Tilt
 from controller.navigation.tracker import Tracker
 from controller.navigation.witness import RiserWitness
+from rig.load import NO_LOAD, Load, minus, plus
 from rig.model import Rig
 from rig.site import wrap_angle
-from rig.weather import Load, wind_load
+from rig.weather import wind_load
 
 POSITION_LOST_S = 60.0
 HEADING_LOST_S = 30.0
 _POSITION_TOLERANCE_M = 0.3
 _HEADING_TOLERANCE_RAD = math.radians(1.5)  # sound gyrocompasses differ by up to a degree
-_NO_LOAD = (0.0, 0.0, 0.0)
 _FASTEST_M_S = 50.0
 
 
@@ -51,7 +51,7 @@ class Pose:
         self.tilt = Tilt(aboard)
         self.witness = RiserWitness(rig.string())
         self._anchor_rad: float | None = None  # the heading, never wrapped
-        self._wind_load: Load = _NO_LOAD
+        self._wind_load: Load = NO_LOAD
 
     def add_heading(self, t: float, sensor: str, heading_deg: float, sigma_deg: float) -> None:
         heading_rad = math.radians(heading_deg)
@@ -98,8 +98,7 @@ class Pose:
             )
             model = "thrust and wind"
         if load is not None and self.position.start_t is not None:
-            wind = self._wind_load
-            total = load[0] + wind[0], load[1] + wind[1], load[2] + wind[2]
+            total = plus(load, self._wind_load)
             body_m_s2, turn_rad_s2 = self._hull.acceleration(total, velocity_m_s, turn_rad_s)
             is_sane = abs(body_m_s2) + abs(turn_rad_s2) * self.bow_m < 10  # false for NaN too
             if is_sane:
@@ -125,7 +124,6 @@ class Pose:
             position.acceleration_m_s2 / rotation,
             heading.acceleration_m_s2.real / self.bow_m,
         )
-        known, wind = load or _NO_LOAD, self._wind_load
         return VesselState(
             position.position_m,
             wrap_angle(heading.position_m.real / self.bow_m),
@@ -134,10 +132,6 @@ class Pose:
             position.wave_m,
             position.wave_sigma_m,
             math.sqrt(position.filter.variance_m2 + abs(position.offset_m) ** 2 / 2),
-            wind,
-            (
-                total[0] - known[0] - wind[0],
-                total[1] - known[1] - wind[1],
-                total[2] - known[2] - wind[2],
-            ),
+            self._wind_load,
+            minus(minus(total, load or NO_LOAD), self._wind_load),
         )

@@ -1,12 +1,12 @@
 """What navigation tells the rest of the controller."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from rig.weather import Load
+from rig.load import Load
 
 
-@dataclass(frozen=True, slots=True)
-class VesselState:
+class VesselState(NamedTuple):
     """The vessel's origin without its wave motion.
 
     With ν the body velocity over the ground, mass ν' + damping ν = known load + `wind_load` +

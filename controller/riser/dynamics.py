@@ -8,7 +8,6 @@ The mass is taken as stated. An estimate of it drifts in a long hold, by more th
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -33,10 +32,10 @@ class Drive(NamedTuple):
     end_force_n: complex
 
 
-@dataclass(frozen=True, eq=False)
-class Drag:
-    """Nodal drag, and the flow that causes it."""
+class Drag(NamedTuple):
+    """Nodal drag, and the motion that causes it."""
 
+    velocity_m_s: Complexes  # of the riser
     flow_m_s: Complexes  # of the water past the riser
     speed_m_s: Floats  # its size, with the shaking by waves
     force_n: Complexes
@@ -80,6 +79,10 @@ class Dynamics:
         )
         self._squares = model.frequency_rad_s**2
         self._paired_squares = np.repeat(self._squares, 2)
+        # NumPy would turn a real matrix into a complex one at each product.
+        self._shapes, self._carried = model.shapes.astype(complex), model.carried.astype(complex)
+        self._current_shapes = self.current_shapes.astype(complex)
+        self._identity = np.eye(self.size)
 
     @staticmethod
     def pairs(state: Floats) -> Complexes:
@@ -87,28 +90,28 @@ class Dynamics:
         return state[:DRAG].view(complex)
 
     def current_m_s(self, state: Floats) -> Complexes:
-        return self.prior_current_m_s + self.current_shapes @ self.pairs(state)[self.currents]
+        excess_m_s: Complexes = self._current_shapes.dot(self.pairs(state)[self.currents])
+        return self.prior_current_m_s + excess_m_s
 
     def drag(self, state: Floats, velocity_m_s: Complexes, stirring_m2_s2: Floats) -> Drag:
         """Return the drag for nodal velocities; they may have a row for each of many times."""
         flow = self.current_m_s(state) - velocity_m_s
         speed = np.sqrt(flow.real**2 + flow.imag**2 + stirring_m2_s2)
-        return Drag(flow, speed, flow * (speed * (math.exp(state[DRAG]) * self.model.drag_kg_m)))
+        gain_kg_m = math.exp(state[DRAG]) * self.model.drag_kg_m
+        return Drag(velocity_m_s, flow, speed, flow * (speed * gain_kg_m))
 
-    def velocity_m_s(self, state: Floats, top_m_s: complex) -> Complexes:
-        return self.model.shapes @ self.pairs(state)[self.rates] + self.model.carried * top_m_s
+    def own_drag(self, state: Floats, top_m_s: complex, sea: Sea) -> Drag:
+        """Return the drag at the state's own velocity."""
+        velocity_m_s = self._shapes.dot(self.pairs(state)[self.rates]) + self._carried * top_m_s
+        return self.drag(state, velocity_m_s, sea.stirring_m2_s2)
 
     def shape_m(self, state: Floats, drive: Drive, drag: Drag) -> Complexes:
         """Return the position of every node but the top."""
-        model, pairs = self.model, self.pairs(state)
-        held_m = (model.residual_m_n @ drag.force_n.view(float).reshape(-1, 2)).view(complex)
-        return np.asarray(
-            model.shapes @ pairs[self.modes]
-            + model.carried * drive.top_m
-            + held_m[:, 0]
-            + model.residual_m_n[0] * drive.end_force_n
-            + pairs[self.shift]
-        )
+        pairs, force_n = self.pairs(state), drag.force_n.copy()
+        force_n[0] += drive.end_force_n
+        held_m = self.model.residual_m_n.dot(force_n.view(float).reshape(-1, 2)).view(complex)
+        moved_m: Complexes = self._shapes.dot(pairs[self.modes]) + self._carried * drive.top_m
+        return np.asarray(moved_m + held_m[:, 0] + pairs[self.shift])
 
     def drag_slopes(self, state: Floats, drag: Drag) -> Floats:
         """Return each node's 2×2 derivative of force by flow, flattened."""
@@ -135,31 +138,30 @@ class Dynamics:
         model, pairs = self.model, self.pairs(state)
         n2, h = 2 * model.order, end.t - start.t
         top_m = (start.top_m + end.top_m) / 2
-        velocity_m_s = self.velocity_m_s(state, (start.top_m_s + end.top_m_s) / 2)
-        drag = self.drag(state, velocity_m_s, sea.stirring_m2_s2)
+        drag = self.own_drag(state, (start.top_m_s + end.top_m_s) / 2, sea)
         gust_n = sea.gust_m2_s2 * (math.exp(state[DRAG]) * model.drag_kg_m)
-        modal_drag = drag.force_n @ model.shapes
+        gust_n[0] += end.end_force_n
+        modal_drag = drag.force_n.dot(self._shapes)
         stretch = pairs[self.modes] + h / 2 * pairs[self.rates] - model.participation * top_m
-        force = modal_drag + model.shapes[0] * end.end_force_n - self._squares * stretch
-        force += gust_n @ model.shapes  # too rough to learn the drag factor from
-        by_flow = (self._flow_pairs @ self.drag_slopes(state, drag)).reshape(model.order, -1, 2, 2)
+        # The gusts are too rough to learn the drag factor from.
+        force = modal_drag + gust_n.dot(self._shapes) - self._squares * stretch
+        by_flow = self._flow_pairs.dot(self.drag_slopes(state, drag)).reshape(model.order, -1, 2, 2)
         by_flow = by_flow.transpose(0, 2, 1, 3).reshape(n2, -1)
 
         system = -h / 2 * by_flow[:, :n2]
         system.flat[:: n2 + 1] += 1 + h * h / 4 * self._paired_squares
         kick = h * np.linalg.inv(system)
-        change = kick @ force.view(float)
+        change = kick.dot(force.view(float))
         advanced = state.copy()
         advanced[:n2] += h * (state[n2 : 2 * n2] + change / 2)
         advanced[n2 : 2 * n2] += change
 
         by_state = np.zeros((n2, self.size))
         by_state[:, :n2] = -kick * self._paired_squares
-        by_state[:, n2 : 2 * self.shift] = kick @ by_flow
+        by_state[:, n2 : 2 * self.shift] = kick.dot(by_flow)
         by_state[:, n2 : 2 * n2] += h / 2 * by_state[:, :n2]
-        by_state[:, DRAG] = kick @ modal_drag.view(float)
-        transition = np.eye(self.size)
-        transition[:n2] += h / 2 * by_state
+        by_state[:, DRAG] = kick.dot(modal_drag.view(float))
+        transition = self._identity.copy()
+        transition[:n2] += h / 2 * by_state + h * self._identity[n2 : 2 * n2]
         transition[n2 : 2 * n2] += by_state
-        transition[:n2, n2 : 2 * n2].flat[:: n2 + 1] += h
-        return advanced, transition, np.vstack([h / 2 * kick, kick])
+        return advanced, transition, np.concatenate([h / 2 * kick, kick])

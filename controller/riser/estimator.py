@@ -222,11 +222,10 @@ class RiserEstimator:
     def _stepped(self, epoch: Epoch, drive: Drive, sea: Sea) -> Epoch:
         state, transition, by_force = self._dynamics.advance(epoch.state, epoch.drive, drive, sea)
         step_s = drive.t - epoch.drive.t
-        covariance = transition @ epoch.covariance @ transition.T
+        covariance = transition.dot(epoch.covariance).dot(transition.T)
         moving = len(by_force)
-        covariance[:moving, :moving] += (
-            by_force @ (self._modal_noise * (self._unrest / step_s)) @ by_force.T
-        )
+        noise = self._modal_noise * (self._unrest / step_s)
+        covariance[:moving, :moving] += by_force.dot(noise).dot(by_force.T)
         covariance.flat[:: len(state) + 1] += self._wander * (self._unrest * step_s)
         return Epoch(drive, sea, state, covariance)
 
@@ -235,7 +234,7 @@ class RiserEstimator:
         drag = self._drag(epoch)
         shape_m = self._dynamics.shape_m(epoch.state, epoch.drive, drag)
         pairs = self._dynamics.pairs(epoch.state)
-        variance_m2 = np.trace(self._bottom_rows @ epoch.covariance @ self._bottom_rows.T) / 2
+        variance_m2 = np.vdot(self._bottom_rows.dot(epoch.covariance), self._bottom_rows) / 2
         # The top holds what the modes do not spend on accelerating the riser.
         squares = self._model.frequency_rad_s**2
         stretch = pairs[self._dynamics.modes] - self._model.participation * epoch.drive.top_m
@@ -250,7 +249,7 @@ class RiserEstimator:
             epoch.state,
             shape_m,
             drag.flow_m_s,
-            complex(self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)[0]),
+            complex(drag.velocity_m_s[0]),
             math.sqrt(variance_m2 + self.shaking.variance_m2[0]),
             top_force_n,
         )
@@ -259,14 +258,12 @@ class RiserEstimator:
         return beliefs.doubt(self._dynamics, self._epochs[-1].state, self._drag(self._epochs[-1]))
 
     def _drag(self, epoch: Epoch) -> Drag:
-        velocity_m_s = self._dynamics.velocity_m_s(epoch.state, epoch.drive.top_m_s)
-        return self._dynamics.drag(epoch.state, velocity_m_s, epoch.sea.stirring_m2_s2)
+        return self._dynamics.own_drag(epoch.state, epoch.drive.top_m_s, epoch.sea)
 
     def _predict_m(self, epoch: Epoch, weights: Floats, t: float) -> complex:
-        drive, ahead_s = epoch.drive, t - epoch.drive.t
-        shape_m = self._dynamics.shape_m(epoch.state, drive, self._drag(epoch))
-        shape_m = shape_m + ahead_s * self._dynamics.velocity_m_s(epoch.state, drive.top_m_s)
-        return complex(weights @ shape_m)
+        drag = self._drag(epoch)
+        shape_m = self._dynamics.shape_m(epoch.state, epoch.drive, drag)
+        return complex(weights @ (shape_m + (t - epoch.drive.t) * drag.velocity_m_s))
 
     def _weights_at(self, depth_m: float) -> Floats:
         """Return the weights that interpolate the nodes at a depth."""

@@ -114,7 +114,7 @@ def _estimator(
     c[0, dynamics.modes], c[0, dynamics.shift] = model.shapes[0], 1
 
     flow = np.full(len(slopes), complex(flow_m_s))
-    drag = Drag(flow, flow.real, model.drag_kg_m * flow_m_s * flow)
+    drag = Drag(0 * flow, flow, flow.real, model.drag_kg_m * flow_m_s * flow)
     noise = np.diag(beliefs.wander(dynamics)[: 2 * size : 2])
     noise[dynamics.rates, dynamics.rates] = beliefs.modal_noise(dynamics, drag, TOP_SIGMA_M)[
         ::2, ::2

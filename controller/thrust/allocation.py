@@ -20,9 +20,9 @@ import numpy as np
 
 from controller.thrust.bias import Bias
 from controller.thrust.steady import SteadyAllocator, solve_qp
+from rig.load import Load
 from rig.site import wrap_angle
 from rig.types import Floats
-from rig.weather import Load
 
 _IDLE = 0.01  # a thruster with less than this share may turn freely, across a barred sector too
 _TURN_PRICE = 3.0  # how much dearer turning is than changing thrust

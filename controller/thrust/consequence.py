@@ -3,10 +3,9 @@
 import math
 from typing import ClassVar
 
-from controller.thrust.layout import blend
 from controller.thrust.steady import SteadyAllocator
+from rig.load import Load, blend
 from rig.types import Floats
-from rig.weather import Load
 
 _MEAN_S = 30.0
 _INTERVAL_S = 1.0  # one failure is tried at a time

@@ -3,26 +3,25 @@
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from controller.navigation.state import VesselState
 from controller.thrust.allocation import Allocator
 from controller.thrust.consequence import ConsequenceAnalysis
 from controller.thrust.dp import DpLaw, Motion
-from controller.thrust.layout import Layout, blend
+from controller.thrust.layout import Layout
 from controller.thrust.monitor import Fault, Reading, ThrusterWatch
 from controller.thrust.steady import SteadyAllocator
 from rig.errors import InputError
+from rig.load import NO_LOAD, Load, blend, minus, plus
 from rig.model import Rig
-from rig.weather import Load
+from rig.site import bearing_deg
 
 _SHORT = 0.02  # a shortfall, as a share of all thrust, that counts as saturation
 _IMPLAUSIBLE = 10.0  # feedback of this many times full thrust is no measurement
 
 
-@dataclass(frozen=True)
-class Demand:
+class Demand(NamedTuple):
     """One value for each thruster. Azimuths lie in 0..2π; a fixed thruster gives its direction."""
 
     thrust_n: tuple[float, ...]
@@ -52,7 +51,7 @@ class ThrustControl:
         self._consequence = ConsequenceAnalysis(self._steady)
         self._watches = list(map(ThrusterWatch, layout.lag_s, layout.slew_rad_s))
         self._readings = [Reading(0.0, angle, ready=True) for angle in layout.direction_rad]
-        self._measured: Load = (0.0, 0.0, 0.0)  # what those readings add up to
+        self._measured = NO_LOAD  # what those readings add up to
         self._reported_t = self._judged_t = self._demanded_t = -math.inf
         self._usable = (True,) * layout.count
         self._reach = self._steady.reach(self._usable)
@@ -94,7 +93,7 @@ class ThrustControl:
         if self._demand is None:
             return None
         thrust = self._allocator.thrust_after(max(t - self._demanded_t, 0.0))
-        return _sum(self._layout.load(thrust, self._allocator.azimuth_rad), self._excess)
+        return plus(self._layout.load(thrust, self._allocator.azimuth_rad), self._excess)
 
     def track(
         self, t: float, vessel: VesselState, target: Motion, riser_force_n: complex
@@ -105,7 +104,7 @@ class ThrustControl:
         """
         holding = self._law.holding_load(vessel, riser_force_n)
         elapsed_s = self._elapsed_s(t)
-        demand = self._deliver(t, _sum(holding, self._law.moving_load(vessel, target)))
+        demand = self._deliver(t, plus(holding, self._law.moving_load(vessel, target)))
         self._consequence.update(elapsed_s, holding, self._usable)
         short = self._allocator.shortfall > _SHORT
         self._short_s = min(
@@ -132,7 +131,7 @@ class ThrustControl:
         self._demand: Demand | None = None
         self._faults: list[Fault | None] = [None] * self._layout.count
         self._stopped = [False] * self._layout.count
-        self._excess: Load = (0.0, 0.0, 0.0)  # measured less modelled load
+        self._excess = NO_LOAD  # measured less modelled load
         self._short_s, self._saturated = 0.0, False
         self._consequence.reset()
 
@@ -158,7 +157,7 @@ class ThrustControl:
                 "demand_n": demand.thrust_n[index] if demand else None,
                 "demand_deg": math.degrees(demand.azimuth_rad[index]) if demand else None,
                 "thrust_n": reading.share * self._layout.max_n[index] if fresh else None,
-                "azimuth_deg": math.degrees(reading.azimuth_rad) % 360 if fresh else None,
+                "azimuth_deg": bearing_deg(reading.azimuth_rad) if fresh else None,
                 "state": self._faults[index]
                 or ("unknown" if not fresh else "ok" if reading.ready else "not_ready"),
             }
@@ -192,7 +191,7 @@ class ThrustControl:
         if usable != self._usable:
             self._usable, self._reach = usable, self._steady.reach(usable)
         allocator.allocate(
-            _difference(load, self._excess),
+            minus(load, self._excess),
             elapsed_s,
             measured_rad if fresh else allocator.azimuth_rad,
         )
@@ -235,12 +234,4 @@ class ThrustControl:
         """Find the load that nobody asked for: a faulty thruster's, or an error of calibration."""
         modelled = self._layout.load(self._allocator.thrust, self._allocator.azimuth_rad)
         gain = 1.0 if at_once else -math.expm1(-elapsed_s / self._layout.mean_lag_s)
-        self._excess = blend(self._excess, _difference(self._measured, modelled), gain)
-
-
-def _sum(a: Load, b: Load) -> Load:
-    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
-
-
-def _difference(a: Load, b: Load) -> Load:
-    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+        self._excess = blend(self._excess, minus(self._measured, modelled), gain)

@@ -10,15 +10,16 @@ within the speed limit. There is no integrator to wind up: the estimate of the u
 import cmath
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from controller.navigation.state import VesselState
 from controller.thrust.layout import Layout
 from controller.thrust.steady import SteadyAllocator
+from rig.load import NO_LOAD, Load, load_of, minus, plus, times
 from rig.model import Rig
 from rig.site import wrap_angle
-from rig.weather import Load
 
 DAMPING_RATIO = 0.9
 _BELOW_WAVES_RAD_S = 0.2  # a third of the frequency of a long swell
@@ -26,8 +27,7 @@ _LINEAR_RANGE_M = 2.5  # this error may ask for all the thrust, so that noise as
 _OVERSPEED = 1.1  # catching up with a target at the speed limit needs a little more
 
 
-@dataclass(frozen=True)
-class Motion:
+class Motion(NamedTuple):
     """Where the riser's top should be, on the site, and how the hull should turn about it."""
 
     position_m: complex
@@ -107,13 +107,8 @@ class DpLaw:
 
     def holding_load(self, vessel: VesselState, riser_force_n: complex) -> Load:
         """Return the load that cancels wind, current, waves and the riser's pull."""
-        riser_n = riser_force_n * cmath.rect(1, -vessel.heading_rad)
-        wind, unknown = vessel.wind_load, vessel.unknown_load
-        return (
-            -wind[0] - unknown[0] - riser_n.real,
-            -wind[1] - unknown[1] - riser_n.imag,
-            -wind[2] - unknown[2] - (self._arm_m.conjugate() * riser_n).imag,
-        )
+        riser = load_of(riser_force_n * cmath.rect(1, -vessel.heading_rad), self._arm_m)
+        return minus(NO_LOAD, plus(plus(vessel.wind_load, vessel.unknown_load), riser))
 
     def moving_load(self, vessel: VesselState, target: Motion) -> Load:
         """Return M ν' + D ν."""
@@ -132,9 +127,5 @@ class DpLaw:
         # The damping is met at the speed that the hull will have when the thrust arrives.
         velocity += self._lag_s * change
         rate += self._lag_s * turning
-        surge, sway, yaw = (
-            m[0] * change.real + m[1] * change.imag + m[2] * turning
-            + d[0] * velocity.real + d[1] * velocity.imag + d[2] * rate
-            for m, d in zip(self._mass, self._damping, strict=True)
-        )  # fmt: skip
-        return surge, sway, yaw
+        inertia = times(self._mass, (change.real, change.imag, turning))
+        return plus(inertia, times(self._damping, (velocity.real, velocity.imag, rate)))

@@ -10,22 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rig.load import Load
 from rig.site import wrap_angle
 from rig.types import Floats
 from rig.vessel import Vessel
-from rig.weather import Load
 
 SECTOR_MARGIN_RAD = math.radians(1)  # demands keep this clear of a barred sector
-
-
-def blend(mean: Load, latest: Load, gain: float) -> Load:
-    """Move a running mean towards the latest load."""
-    surge, sway, yaw = mean
-    return (
-        surge + gain * (latest[0] - surge),
-        sway + gain * (latest[1] - sway),
-        yaw + gain * (latest[2] - yaw),
-    )
 
 
 class Layout:

@@ -15,9 +15,9 @@ import daqp
 import numpy as np
 
 from controller.thrust.layout import Layout
+from rig.load import Load
 from rig.site import wrap_angle
 from rig.types import Floats
-from rig.weather import Load
 
 _STRICT = 1e7 * np.eye(3)
 _MOST_BRANCHES = 32

@@ -39,6 +39,8 @@ def test_it_starts_in_standby_and_refuses_each_mode_until_its_needs_are_met():
     assert reason("manual") == ""
     with pytest.raises(InputError, match="gnss9"):
         pilot.receive(0.0, "gnss9", b"")
+    with pytest.raises(InputError, match="gnss1"):
+        pilot.report_port(0.0, "gps", up=True)
 
 
 def test_the_bottom_is_not_held_before_its_fixes_agree():
@@ -205,3 +207,28 @@ def test_a_vessel_route_may_not_cross_a_narrow_notch_in_the_envelope():
     assert "limits.envelope_m" in ask((300, 0)).reason
     assert "waypoint 2" in ask((0, 10), (0, 60)).reason
     assert ask((0, -20), (300, -20)).accepted
+
+
+def test_a_vessel_route_may_leave_a_keep_out_zone_but_not_cross_one():
+    zones = [
+        {"north_m": -2, "east_m": 0, "radius_m": 5, "name": "start"},
+        {"north_m": 100, "east_m": 20, "radius_m": 3, "name": "manifold"},
+    ]
+    voyage = Voyage(quick_rig(keep_out=zones)).until(8)
+
+    def ask(*corners_m):
+        waypoints = [{"north_m": north_m, "east_m": east_m} for north_m, east_m in corners_m]
+        return voyage.ask("route", waypoints=waypoints, point="vessel")
+
+    assert ask((20, 20), (9000, 20)).reason.startswith(
+        "waypoint 2: the vessel would cross keep_out manifold"
+    )
+    assert "manifold" in ask((100, 18)).reason
+    assert "start" in ask((-20, 0)).reason
+    assert ask((20, 16), (9000, 16)).accepted
+
+
+@pytest.mark.parametrize(("kind", "turned_deg"), [("stop", (5, 15)), ("hold", (25, 35))])
+def test_stop_ends_a_turn_too(voyage, kind, turned_deg):
+    voyage.order("heading", heading_deg=90).wait(30).order(kind).wait(80)
+    assert turned_deg[0] < voyage.status["setpoint"]["heading_deg"] < turned_deg[1]

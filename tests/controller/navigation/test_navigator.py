@@ -13,7 +13,6 @@ from controller.pilot import Pilot
 from controller.snapshot import restore, save
 from drivers.nmea import sentence
 from drivers.sensor_registers import encode_sensor_block
-from rig.errors import InputError
 from simulator.ship import Ship
 from tests.controller.navigation.voyage import NOON_S, clock, gga, hdt, place
 from tests.rigs import rig_with
@@ -69,8 +68,6 @@ def test_nothing_is_known_before_both_position_and_heading():
         {},
     )
     assert ship.navigator.sensor_status(0)["gyro1"]["state"] == "waiting"
-    with pytest.raises(InputError, match="gnss1"):
-        ship.navigator.receive(0, "gps", b"")
 
 
 def test_the_lever_arm_turns_with_heading_roll_and_pitch():

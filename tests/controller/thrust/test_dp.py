@@ -1,5 +1,4 @@
 import cmath
-import dataclasses
 import math
 
 import numpy as np
@@ -26,7 +25,7 @@ both_vessels = pytest.mark.parametrize("name", [SUPPLY, SEMISUB])
 def test_the_risers_pull_is_cancelled_with_its_moment():
     # Heading east, a pull to the north is to port. At the stern it turns the bow to starboard.
     law = DpLaw(vessel_rig(SUPPLY, vessel=OFF_CENTRE))
-    state = dataclasses.replace(AT_REST, heading_rad=math.pi / 2, wind_load=(1, 2, 3))
+    state = AT_REST._replace(heading_rad=math.pi / 2, wind_load=(1, 2, 3))
     assert law.holding_load(state, 1000 + 0j) == pytest.approx((-1, 1000 - 2, -25_000 - 3))
 
 

@@ -1,0 +1,43 @@
+"""Checks a route that is for the vessel itself, which takes no detours."""
+
+import math
+
+import numpy as np
+
+from planner.envelope import least_margin_m
+from planner.keep_out import Circles
+from rig.commands import Route
+from rig.control import Limits
+from rig.errors import RefusedError
+from rig.model import Rig
+from rig.types import Complexes
+
+
+def stops_of(rig: Rig, route: Route, start_m: complex) -> list[tuple[complex, float]]:
+    """Return each position, and the speed on the way there."""
+    most_m_s, stops = rig.limits.vessel_speed_m_s, []
+    for number, waypoint in enumerate(route.waypoints, 1):
+        if (waypoint.speed_m_s or 0) > most_m_s:
+            raise RefusedError(
+                f"waypoint {number}: speed_m_s is over limits.vessel_speed_m_s ({most_m_s:g})"
+            )
+        stops.append((waypoint.position_m(rig.site), waypoint.speed_m_s or most_m_s / 2))
+    corners_m = np.array([start_m, *(position_m for position_m, _ in stops)])
+    if rig.limits.envelope_m:
+        _require_inside(rig.limits, corners_m)
+    if crossing := Circles(rig.keep_out).first_crossing(corners_m):
+        leg, name = crossing
+        raise RefusedError(f"waypoint {leg + 1}: the vessel would cross {name}; go around it")
+    return stops
+
+
+def _require_inside(limits: Limits, corners_m: Complexes) -> None:
+    """A route may start outside the envelope, as long as it only gets better until it is in."""
+    for number in range(1, len(corners_m)):
+        from_m, to_m = corners_m[number - 1 : number + 1]
+        leg_m = np.linspace(from_m, to_m, min(math.ceil(abs(to_m - from_m)), 2000) + 2)
+        first_m, last_m, least_m = (
+            least_margin_m(limits, part_m) for part_m in (leg_m[:1], leg_m[-1:], leg_m)
+        )
+        if last_m < 0 or least_m < min(first_m, 0):
+            raise RefusedError(f"waypoint {number}: the vessel would leave limits.envelope_m")
