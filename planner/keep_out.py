@@ -42,6 +42,16 @@ class Circles:
         """Return each point's distance from the nearest circle, negative inside."""
         return np.asarray((abs(points_m[:, None] - self._centres_m) - self._radii_m).min(axis=1))
 
+    def first_crossing(self, corners_m: Complexes) -> tuple[int, str] | None:
+        """Return the first leg that enters a circle, or ends in one, and that circle's name."""
+        starts_m, ends_m = corners_m[:-1], corners_m[1:]
+        entering = _blocked(starts_m, ends_m, self._centres_m, self._radii_m)
+        entering |= abs(ends_m[:, None] - self._centres_m) < self._radii_m
+        if not entering.any():
+            return None
+        leg, circle = np.argwhere(entering)[0]
+        return int(leg), self.name(circle)
+
     def around(self, course: Course) -> Course:
         """Add detours to the legs that need them; refuse a point inside a circle."""
         if not self._circles:
