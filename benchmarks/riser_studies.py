@@ -1,6 +1,7 @@
 """The riser study's speed and agreement: python -m benchmarks.riser_studies
 
---published adds the 22 published designs; --optimise adds the searches, which take minutes.
+--published adds the 22 published designs; --optimise adds the searches, which take minutes;
+--evaluations shortens them.
 """
 
 import argparse
@@ -14,10 +15,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from benchmarks.markdown import header, row
 from riserpilot.executor import executor
 from studies.riser.analysis import analyse, run_load
+from studies.riser.case import Optimise
 from studies.riser.loads import loadings
 from studies.riser.optimise import METHODS, optimise
 from studies.riser.sections import Sections
-from tests.studies.riser.published import DESIGNS, analysed, example, worst_mpa
+from tests.studies.riser.published import DESIGNS, analysed, case_with, example, worst_mpa
 
 
 def slowest_ms(case, cases):
@@ -57,13 +59,14 @@ def published():
         row(name, *cells)
 
 
-def searches():
+def searches(evaluations):
     header("Search on two cores", "Target", "Measured", "Published design", "Ours")
     for name, target in (("semisub-lazy-wave", "600 s"), ("fpso-lazy-wave", "")):
+        case = case_with(name, optimise={"evaluations": evaluations})
         for method in METHODS:
             start_s = time.perf_counter()
             with executor(None, 2) as pool:
-                best = optimise(example(name), method, 0, pool.map)
+                best = optimise(case, method, 0, pool.map)
             took = f"{time.perf_counter() - start_s:.0f} s"
             scores = (worst_mpa(each, "amplitude_pa") for each in (analysed(name), analyse(best)))
             row(f"{name}, {method}", target, took, *(f"{mpa:.2f} MPa" for mpa in scores))
@@ -73,9 +76,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--published", action="store_true")
     parser.add_argument("--optimise", action="store_true")
+    parser.add_argument("--evaluations", type=int, default=Optimise().evaluations)
     args = parser.parse_args()
     speed()
     if args.published:
         published()
     if args.optimise:
-        searches()
+        searches(args.evaluations)
