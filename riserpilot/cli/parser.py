@@ -18,6 +18,9 @@ class Parser(argparse.ArgumentParser):
     def parse_known_args(self, *args: Any, **options: Any) -> Any:
         """Left to argparse, a command's stray word would be answered with the top level's help."""
         known, strays = super().parse_known_args(*args, **options)
+        lists = [action.dest for action in self._get_positional_actions() if action.nargs == "*"]
+        while lists and strays and not strays[0].startswith("-"):  # a flag came in between
+            setattr(known, lists[0], [*getattr(known, lists[0]), strays.pop(0)])
         if strays:
             hint = did_you_mean(strays[0].partition("=")[0], list(self._option_string_actions))
             self.error(f"does not take {' '.join(strays)}{hint}")

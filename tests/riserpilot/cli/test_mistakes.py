@@ -72,6 +72,12 @@ def test_a_mistyped_word_gets_one_line(capsys, line, message):
     assert message in error
 
 
+def test_a_flag_may_come_before_a_commands_keys():
+    parse = build_parser("send").parse_args
+    start, keys = ["send", "lift", "move_by"], ["north_m=3", "east_m=0"]
+    assert parse([*start, "--preview", *keys]) == parse([*start, *keys, "--preview"])
+
+
 def test_a_list_may_start_with_a_minus():
     args = build_parser("campaign").parse_args(["campaign", "lift", "--weather-from-deg", "-45,0"])
     assert args.weather_from_deg == [-45, 0]
