@@ -43,6 +43,7 @@ def following(rig):
     for t in range(0, 900, 3):
         planner.observe_vehicle(t, 0.2 * t, None, 0.1)
         planner.sample(t) if t else planner.follow(t, 0j)
+    planner.observe_vehicle(900, 180 + 0.8j, None, 0.1)  # it turns, so the plan must change
     return planner
 
 
@@ -56,7 +57,7 @@ def measure(rig):
     for lanes, t in ((4, 600), (4000, 600), (4000, 86_400)):
         cost_ms = median_ms(mowing(rig, lanes, t), lambda p, t=t: p.set_water(t, water))
         yield f"Replan, {t} s into {lanes} lanes", "all alike", cost_ms
-    yield "Following, each 6 s", "", median_ms(following(rig), lambda p: p.sample(903))
+    yield "Following, each correction", "", median_ms(following(rig), lambda p: p.sample(903))
     times_s = np.arange(0, 200, 0.2).tolist()
     cost_ms = median_ms(mowing(rig, 4, 0), lambda p: [p.sample(t) for t in times_s])
     yield "1000 samples", 20, cost_ms

@@ -35,11 +35,16 @@ class Course:
 
     @classmethod
     def left_of(cls, path: Path, t: float, start_m: complex) -> Self:
-        """Return what is left of a path after `t`, to be gone no faster than before."""
+        """Return what is left of a path after `t`, to be gone no faster than before.
+
+        `start_m` is where a stop along it ends, which may be some corners further on.
+        """
         times_s = np.append(t, path.times_s[path.times_s > t])
         points_m = path.origin_m + path.polyline_m(times_s)
         speeds_m_s = abs(np.diff(points_m)) / np.diff(times_s)
-        going = speeds_m_s > 0
+        detours_m = abs(points_m[:-1] - start_m) + abs(points_m[1:] - start_m)
+        reached = detours_m < abs(np.diff(points_m)) + 1e-6
+        going = (speeds_m_s > 0) & (np.arange(len(reached)) >= reached.argmax())
         points_m = np.append(start_m, points_m[1:][going])
         return cls.of(points_m, speeds_m_s[going], np.ones(going.sum(), bool))
 

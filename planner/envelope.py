@@ -21,8 +21,8 @@ def least_margin_m(limits: Limits, points_m: Complexes) -> float:
     # Only points near the edge need a look of their own.
     scouts_m = points_m[::16]
     nearest = np.arange(len(points_m)) // 16
-    surely_m = _margins_m(limits, scouts_m)[nearest] - abs(points_m - scouts_m[nearest])
-    return float(_margins_m(limits, points_m[surely_m < 1]).min(initial=1.0))
+    surely_m = margins_m(limits, scouts_m)[nearest] - abs(points_m - scouts_m[nearest])
+    return float(margins_m(limits, points_m[surely_m < 1]).min(initial=1.0))
 
 
 def refuse_leaving(limits: Limits, corners_m: Complexes, lean_m: complex) -> None:
@@ -32,17 +32,18 @@ def refuse_leaving(limits: Limits, corners_m: Complexes, lean_m: complex) -> Non
     along_m = np.append(0.0, np.cumsum(abs(np.diff(corners_m))))
     stations_m = np.linspace(0, along_m[-1], min(math.ceil(along_m[-1]), 2000) + 1)
     bottom_m = np.interp(np.union1d(along_m, stations_m), along_m, corners_m)
-    margins_m = _margins_m(limits, bottom_m + lean_m)
-    leaving = margins_m < np.minimum(np.maximum.accumulate(margins_m) - SLACK_M, 0)
+    inside_m = margins_m(limits, bottom_m + lean_m)
+    leaving = inside_m < np.minimum(np.maximum.accumulate(inside_m) - SLACK_M, 0)
     if leaving.any():
-        worst = np.where(leaving, margins_m, np.inf).argmin()
+        worst = np.where(leaving, inside_m, np.inf).argmin()
         raise RefusedError(
             f"with the bottom at {bottom_m[worst].real:.1f}, {bottom_m[worst].imag:.1f} the "
-            f"riser's top would be {-margins_m[worst]:.1f} m outside limits.envelope_m"
+            f"riser's top would be {-inside_m[worst]:.1f} m outside limits.envelope_m"
         )
 
 
-def _margins_m(limits: Limits, points_m: Complexes) -> Floats:
+def margins_m(limits: Limits, points_m: Complexes) -> Floats:
+    """Return each point's distance from the envelope's edge, negative outside."""
     corners_m = limits.envelope_m or ()
     batches = np.array_split(points_m, 1 + len(points_m) * len(corners_m) // _BATCH)
     return np.concatenate([polygon_margin_m(corners_m, batch) for batch in batches])

@@ -26,7 +26,6 @@ class Itinerary:
     stations_m: Floats
     points_m: Complexes
     heights_m: Floats | None
-    fastest_m_s: float  # zero where the route gives no speed
 
     @classmethod
     def of(cls, waypoints: Sequence[Waypoint], site: Site, vehicle_m: complex) -> Self:
@@ -40,7 +39,7 @@ class Itinerary:
         along_m = np.cumsum(np.append(0.0, lengths_m))
         known = [(along_m[i], -p.depth_m) for i, p in enumerate(waypoints, 1) if p.depth_m]
         heights_m = np.interp(along_m, *np.transpose(known)) if len(known) > 1 else None
-        return cls(stations_m, points_m, heights_m, max(given_m_s, default=0.0))
+        return cls(stations_m, points_m, heights_m)
 
     def station_m(self, position_m: complex, last_m: float | None) -> float | None:
         """Find the nearest place on the route: near the last one, or else anywhere."""
@@ -103,8 +102,9 @@ class Forecast:
         spans_s = np.append(0.0, times_s - vehicle.t)
         here_m, sines = vehicle.across.calm.position_m, np.array(vehicle.slope_sine)
         path_m = here_m + spans_s * vehicle.across.velocity_m_s
-        if (route := self.itinerary) and self.progress:
-            rate_m_s = max(self.progress.velocity_m_s.real, 0.0)
+        rate_m_s = self.progress.velocity_m_s.real if self.progress else 0.0
+        # The route says nothing of a vehicle that backs along it.
+        if (route := self.itinerary) and self.progress and rate_m_s > 0:
             stations_m = self.progress.calm.position_m.real + spans_s * rate_m_s
             path_m = np.interp(stations_m, route.stations_m, route.points_m)
             # A moving vehicle steers back to its route; a standing one stays where it is.

@@ -27,6 +27,10 @@ class Intent:
     creep_s: float  # in the strongest of this water, and at that speed through it
     speed_m_s: float = 0.0  # of the bottom, when the last command came
 
+    @property
+    def has_vehicle(self) -> bool:
+        return bool(self.vehicle.rows[-1, 1].real > 0.5)
+
 
 class Solver:
     """Turns an intent into shapes, over any span of steps."""

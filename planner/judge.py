@@ -19,7 +19,8 @@ HISTORY_S = 10.0
 """The shape is kept this far back."""
 _SPARE_STEPS = 400  # solved beyond what is needed now, so that extensions are rare
 # With more ripple than this in the top's path, the bottom can miss its own by over 0.1 m.
-_RIPPLE_M, _ROUGH = 0.45, "the plan's accuracy, with a top too abrupt for this riser"
+RIPPLE_M = 0.45
+_ROUGH = "the plan's accuracy, with a top too abrupt for this riser"
 _KEYS = ("vessel_speed_m_s", "vessel_acceleration_m_s2", "top_angle_deg")
 
 
@@ -82,33 +83,28 @@ class Judge:
         share, breach, speed_m_s = self._verdict(rows, allowed, final=final)
         if whole:
             ripple_m, former_m = (
-                solver.slices.ripple_m(each[:, TOP], solver.smoothing_s(intent))
+                float(abs(solver.slices.ripples_m(each[:, TOP], solver.smoothing_s(intent))).max())
                 for each in (rows, excused)
             )
-            share, breach = max(
-                (share, breach), (ripple_m / max(_RIPPLE_M, 1.1 * former_m), _ROUGH)
-            )
+            share, breach = max((share, breach), (ripple_m / max(RIPPLE_M, 1.1 * former_m), _ROUGH))
         reach = solver.reach_steps(intent)
         turns_t = intent.path.hardest_turns_t(last * step_s - rounding_s) if whole else []
         for turn_t in turns_t:
             if share > 1:
                 break
             span = int(turn_t / step_s) - reach, int((turn_t + rounding_s) / step_s) + reach
-            later = self._verdict(solver.shape(intent, *span).rows, self._working[:, None])
+            later = self._verdict(solver.shape(intent, *span).rows, self.working[:, None])
             share, breach = max((share, breach), later[:2])
             speed_m_s = max(speed_m_s, later[2])
         return Trial(intent, shape, math.inf if final else last - needed, share, breach, speed_m_s)
-
-    def pace_share(self, rows: Complexes) -> float:
-        """Return the share of the speed or acceleration limit that these rows use."""
-        return float((self._demands(rows).max(axis=1) / self._working)[:2].max())
 
     @cached_property
     def _true(self) -> Floats:
         return np.array([getattr(self.limits, key) for key in _KEYS])
 
     @cached_property
-    def _working(self) -> Floats:
+    def working(self) -> Floats:
+        """The limits of speed, acceleration and angle, less the headroom."""
         return np.asarray(self._true * [1 - self.headroom, 1 - self.headroom, 1])
 
     @cached_property
@@ -129,7 +125,7 @@ class Judge:
 
     def _allowed(self, excused: Floats) -> Floats:
         with_slack = np.maximum(np.minimum(1.02 * excused, self._true[:, None]), 1.000001 * excused)
-        working = self._working[:, None]
+        working = self.working[:, None]
         return np.where(excused > working, with_slack, working)
 
     def _verdict(

@@ -87,6 +87,12 @@ class Path:
         braking_m = path_m(start + span * (x - x**4 * (2.5 - 3 * x + x**2)))
         return self._frozen(keep_from, np.append(self.between(keep_from, start), braking_m))
 
+    def shifted(self, first: int, shifts_m: Complexes) -> Self:
+        """Add shifts from step `first` on; the last one stays. There must be no polyline."""
+        start, stop = self.earlier_m.first, max(first + len(shifts_m), self.earlier_m.last + 1)
+        added_m = Series(first, shifts_m[:, None]).between(start, stop)[:, 0]
+        return self._frozen(start, self.between(start, stop) + added_m)
+
     def _frozen(self, first: int, rows_m: Complexes) -> Self:
         earlier_m = Series(first, rows_m[:, None])
         rest_t = np.array([earlier_m.last * self.step_s])

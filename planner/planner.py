@@ -9,8 +9,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from planner.course import Course
-from planner.envelope import refuse_leaving
-from planner.follow import follow_rounding_s, pursuit
+from planner.envelope import least_margin_m, refuse_leaving
+from planner.follow import pursuit
 from planner.forecast import Forecast, Itinerary
 from planner.hose import refuse_beyond_hose, refuse_offset
 from planner.intent import BOTTOM, PULL, SLOPE, TOP, Intent, Solver
@@ -28,6 +28,7 @@ from rig.types import Complexes, Floats
 OUTLINE_POINTS = 200
 STOPPED_SHORT = "stopped short"  # in a hindrance: the goal has been given up
 _FOLLOW_EVERY_S = 6.0
+_LOST = "stopped until the vehicle's fixes return"
 _HOSE_EVERY_S = 20.0
 _ROOM_ON_A_ROUTE = 0.2
 _HELD_BACK_S = 40.0  # shorter spells are usual in a turn
@@ -59,7 +60,6 @@ class Planner:
         "_renew_step",
         "_vehicle",
         "_forecast",
-        "_follow_rounding_s",
         "_look_t",
         "_pursued_t",
     )
@@ -79,7 +79,6 @@ class Planner:
         self._shape = self._solver.shape(self._intent, step, step + 1)
         self._renew_step = math.inf
         self._forecast: Forecast | None = None
-        self._follow_rounding_s = 0.0
         self._look_t = self._pursued_t = t
         self.goal_m: complex | None = bottom_m
         self.arrival_t: float | None = t
@@ -130,9 +129,7 @@ class Planner:
         rest = stopping(judge, self._under_way(t))
         targets_m = offset_m + (itinerary.points_m if itinerary else np.array([vehicle_m]))
         self._refuse_the_impossible(np.append(rest.intent.path.goal_m, targets_m))
-        speed_m_s = max(abs(vehicle.across.velocity_m_s), itinerary.fastest_m_s if itinerary else 0)
         self._accept(t, rest)
-        self._follow_rounding_s = follow_rounding_s(judge, rest.intent, speed_m_s)
         self._forecast = Forecast.of(offset_m, hose, itinerary, vehicle)
         self.goal_m = self.arrival_t = None
         self._pursued_t = t
@@ -228,6 +225,11 @@ class Planner:
         if trial.fits or intent.path.times_s[-1] <= start_t:
             self._adopt(trial)
             return
+        if self._forecast and self._vehicle and not self._vehicle.is_lost(t):
+            eased = pursuit(judge, intent, self._forecast, self._vehicle)
+            if eased and eased.fits:
+                self._adopt(eased)
+                return
         rest = stopping(judge, intent)
         if water and not rest.fits:  # let the water come in no faster than the bottom slows
             rest = with_water(judge, stopping(judge, self._intent).intent, water) or rest
@@ -254,26 +256,33 @@ class Planner:
         self._adopt_safely(t, judge.trial(self._intent))
 
     def _look(self, t: float, vehicle: Vehicle) -> None:
-        judge = self._judge(t, self._headroom)
+        judge = self._judge(t)  # the vehicle sets the pace, so no headroom is kept
         if self._forecast is None:
             self._look_t = t + _HOSE_EVERY_S
             if self._rig.riser.hose and not vehicle.is_lost(t):
-                trial = with_vehicle(self._judge(t), self._intent, vehicle.across.position_m(t))
+                trial = with_vehicle(judge, self._intent, vehicle.across.position_m(t))
                 if trial and trial.fits:
                     self._adopt(trial)
             return
-        self._look_t = t + _FOLLOW_EVERY_S
+        self._look_t = t + max(_FOLLOW_EVERY_S, self.lead_s / 15)
         if vehicle.is_lost(t):
-            if len(self._intent.path.times_s) > 1:
+            if self.hindrance != _LOST:
                 self._adopt(braking(judge, self._intent))
-            self.hindrance = "stopped until the vehicle's fixes return"
+            self.hindrance = _LOST
             return
-        trial = pursuit(judge, self._intent, self._forecast, vehicle, self._follow_rounding_s)
-        if trial.fits:
+        trial = pursuit(judge, self._intent, self._forecast, vehicle)
+        if trial and trial.fits:
             self._adopt(trial)
-            self.peak_speed_m_s, self.hindrance, self._pursued_t = trial.peak_speed_m_s, None, t
-        elif t - self._pursued_t > _HELD_BACK_S:
-            self.hindrance = f"not following, to keep {trial.breach}"
+            self.peak_speed_m_s = trial.peak_speed_m_s
+        breach = trial.breach if trial and not trial.fits else None
+        _, target_m = self._forecast.ahead_m(vehicle, np.array([t]))
+        lean_m, _ = self._solver.lean(self._intent.water.rows[-1])
+        if least_margin_m(self._rig.limits, target_m + lean_m) < 0:
+            breach = "limits.envelope_m"
+        if breach is None:
+            self._pursued_t = t
+        held_back = t - self._pursued_t > _HELD_BACK_S
+        self.hindrance = f"not following, to keep {breach}" if held_back else None
 
     def _go(
         self, t: float, points_m: Complexes, speeds_m_s: Floats, duration_s: float | None

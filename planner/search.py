@@ -11,9 +11,18 @@ from rig.errors import RefusedError
 _TOLERANCE = 0.005  # of the duration
 _NUDGE_M = 10.0
 _BRISK_M_S = 0.3
+# A search runs inside a control period, so it must also give up quickly.
+_PATIENCE = 6  # failures, after which the duration doubles each time
+_HOPELESS = 100.0  # times the first guess
 
 
 def stopping(judge: Judge, intent: Intent) -> Trial:
+    """Return a stop to which a new course can be added."""
+    # Following leaves minutes of path that has no polyline to end.
+    return _ending(judge, intent) if len(intent.path.times_s) > 1 else braking(judge, intent)
+
+
+def _ending(judge: Judge, intent: Intent) -> Trial:
     """End the polyline as soon as the limits allow, or else as gently as may be."""
     path, t, keep_from = intent.path, judge.start_t(intent), judge.keep_from(intent)
     trials = []
@@ -30,9 +39,9 @@ def stopping(judge: Judge, intent: Intent) -> Trial:
 
 def braking(judge: Judge, intent: Intent) -> Trial:
     """Return the quickest stop. It can be far quicker than a wide rounding would allow."""
-    stop, t = stopping(judge, intent), judge.start_t(intent)
+    stop, t = _ending(judge, intent), judge.start_t(intent)
     braking_s = max(
-        0.6 * natural_rounding_s(judge, intent, _NUDGE_M), _sharpest_s(judge, intent, 1)
+        0.6 * natural_rounding_s(judge, intent, _NUDGE_M), sharpest_rounding_s(judge, intent, 1)
     )
     while t + 1.1 * braking_s < stop.intent.path.end_t:
         path = intent.path.braked(t, braking_s, keep_from=judge.keep_from(intent))
@@ -42,7 +51,7 @@ def braking(judge: Judge, intent: Intent) -> Trial:
     return stop
 
 
-def _sharpest_s(judge: Judge, intent: Intent, size: float) -> float:
+def sharpest_rounding_s(judge: Judge, intent: Intent, size: float) -> float:
     """Any sharper, and the filter would take away drag that matters. A nudge has little drag."""
     solver = judge.solver
     return max((4 + 8 * size) * solver.smoothing_s(intent), 7 * size * solver.slices.bend_s)
@@ -89,7 +98,7 @@ class _Search:
     def __init__(self, judge: Judge, rest: Intent, course: Course, start_t: float) -> None:
         self._judge, self._rest, self._course, self._start_t = judge, rest, course, start_t
         distance_m = float(course.lengths_m.sum())
-        self._sharpest_s = _sharpest_s(judge, rest, min(distance_m / _NUDGE_M, 1))
+        self._sharpest_s = sharpest_rounding_s(judge, rest, min(distance_m / _NUDGE_M, 1))
         natural_s = natural_rounding_s(judge, rest, distance_m)
         self._natural_s = max(natural_s, self._sharpest_s)
 
@@ -170,6 +179,8 @@ class _Search:
             if found.trial.fits:
                 return found
             failures.append(found.trial)
+            if found.duration_s > _HOPELESS * guess_s:
+                break  # at that pace the rounding does not matter
         breach = min(failures, key=lambda trial: trial.share).breach
         if self._course.free.all():
             raise RefusedError(f"however slow, this would break {breach}")
@@ -194,8 +205,8 @@ class _Search:
 
         least = math.log(course.duration_s(rounding_s) - course.fixed_s)
         low, high, power = -math.inf, math.inf, 1.5
-        best = latest
-        for _ in range(14):
+        best, hopeless_s = latest, _HOPELESS * latest.duration_s
+        for count in range(14):
             x, excess = point(latest)
             if latest.trial.fits:
                 best, high = latest, x
@@ -203,11 +214,13 @@ class _Search:
                     break
             else:
                 low = x
-            if high - low < 2 * _TOLERANCE:
+            if high - low < 2 * _TOLERANCE or latest.duration_s > hopeless_s:
                 break
             aim = max(x + min(max((excess + _TOLERANCE / 2) / power, -0.7), 0.7), least)
             if math.isfinite(high - low):
                 aim = min(max(aim, low + 0.1 * (high - low)), high - 0.1 * (high - low))
+            elif count >= _PATIENCE and not latest.trial.fits:
+                aim = x + 0.7
             latest = self._run(course.fixed_s + math.exp(aim), rounding_s)
             fall = excess - point(latest)[1]
             if high == math.inf and not latest.trial.fits:

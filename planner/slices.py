@@ -115,13 +115,16 @@ class Slices:
         """Return the time by which drag makes the bottom trail the top, in this flow."""
         return float(2 * drag_factor * (self._drag_kg_m * flow_m_s) @ self._above_m_n)
 
-    def ripple_m(self, path_m: Complexes, smoothing_s: float) -> float:
-        """Return the largest part of a path that is too quick for the filter to see its drag."""
+    def ripples_m(self, paths_m: Complexes, smoothing_s: float) -> Complexes:
+        """Return what in paths [..., step] is too quick for the filter to see its drag.
+
+        It is zero at both ends, where the filter would reach beyond the paths.
+        """
         lowpass = _lowpass(smoothing_s / self.step_s)
-        if len(path_m) < len(lowpass):
-            return 0.0
         reach = len(lowpass) // 2
-        return float(abs(np.convolve(path_m, lowpass, "valid") - path_m[reach:-reach]).max())
+        ripples_m: Complexes = paths_m - correlate1d(paths_m, lowpass)
+        ripples_m[..., :reach] = ripples_m[..., -reach:] = 0
+        return ripples_m
 
     def shape(
         self, bottom_m: Complexes, loads: Loads, smoothing_s: float
@@ -159,6 +162,30 @@ class Slices:
                 y_m = y_m + force_n * (self._compliance_m_n[end] / stiffening)
         shape_m[-1] += self._clamp_s2 / step_s**2 @ bend_m - self._stiff_m_n @ drag_n
         return shape_m.T + bottom_m[0], force_n / (self._top_tension_n + down_n[ends:-ends])
+
+    def response(
+        self, changes_m: Complexes, flow_m_s: Complexes, drag_factor: Floats, smoothing_s: float
+    ) -> tuple[Complexes, Complexes]:
+        """Return what small changes [case, step] of the bottom do to the top and to its slope.
+
+        This is `shape` to the first order in that flow [step, slice end], without hose or bending.
+        The changes must be at rest at both ends.
+        """
+        step_s, lowpass = self.step_s, _lowpass(smoothing_s / self.step_s)
+        # The change of |f| f is 3/2 |f| df + 1/2 f² / |f| conj(df).
+        even_n_m = (abs(flow_m_s) * np.outer(drag_factor, self._drag_kg_m) / (4 * step_s)).T
+        odd_n_m = even_n_m * np.exp(2j * np.angle(flow_m_s.T))
+        y_m, force_n = changes_m.copy(), np.zeros_like(changes_m)
+        for end, inertia_n_m in enumerate(self._mass_kg / step_s**2):
+            rise_m = y_m[:, 1:] - y_m[:, :-1]
+            stride_m = rise_m[:, 1:] + rise_m[:, :-1]
+            drag_n = 3 * even_n_m[end, 1:-1] * stride_m + odd_n_m[end, 1:-1] * stride_m.conj()
+            pairs_n = drag_n.view(float).reshape(len(drag_n), -1, 2)
+            correlate1d(pairs_n, lowpass, 1, pairs_n, "nearest")
+            force_n[:, 1:-1] += inertia_n_m * (rise_m[:, 1:] - rise_m[:, :-1]) + drag_n
+            if end < len(self._compliance_m_n):
+                y_m += force_n * self._compliance_m_n[end]
+        return y_m, force_n / self._top_tension_n
 
 
 def _slope_1_n(

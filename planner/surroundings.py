@@ -48,12 +48,11 @@ def with_water(judge: Judge, intent: Intent, water: Water) -> Trial | None:
 
 def with_vehicle(judge: Judge, intent: Intent, vehicle_m: complex) -> Trial | None:
     """Tie the hose's far end to that place. Return nothing if it is planned to be about there."""
-    planned_m, seen = intent.vehicle.rows[-1]
-    if seen.real > 0.5 and abs(planned_m - vehicle_m) < _MOVED_M:
+    if intent.has_vehicle and abs(intent.vehicle.rows[-1, 0] - vehicle_m) < _MOVED_M:
         return None
     solver = judge.solver
     start = judge.step + solver.lead_steps(intent)
-    former = intent.vehicle if seen.real > 0.5 else Series(start, np.array([[vehicle_m, 0]]))
+    former = intent.vehicle if intent.has_vehicle else Series(start, np.array([[vehicle_m, 0]]))
     vehicle = former.blended(
         Series(start, np.array([[vehicle_m, 1]])),
         start,

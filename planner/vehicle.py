@@ -10,7 +10,8 @@ LOST_AFTER_S = 30.0
 # White acceleration, m²/s³. An agile track tells outliers from turns; a calm one gives a
 # velocity that is steady enough to be carried minutes ahead.
 _AGILE, _CALM = 2e-3, 1e-6
-_GATE, _TURN = 5.0, 3.5  # standard deviations
+_GATE, _TURN = 5.0, 4.0  # standard deviations
+_MEMORY = 0.8  # of earlier fixes' surprises: a turn's add up, and one poor fix is no turn
 _UNKNOWN_M_S = 0.5
 _STRAYS_TO_BELIEVE = 3
 
@@ -31,7 +32,7 @@ class Track(NamedTuple):
 
     def seeing(
         self, t: float, position_m: complex, sigma_m: float, noise_m2_s3: float
-    ) -> tuple["Track", float]:
+    ) -> tuple["Track", complex]:
         """Return the track after a fix, and the fix's surprise in standard deviations."""
         span_s = max(t - self.t, 0.0)
         position_m += self.velocity_m_s * max(self.t - t, 0.0)  # overtaken by a later fix
@@ -48,7 +49,7 @@ class Track(NamedTuple):
             cross * (1 - place / total),
             speed - cross**2 / total,
         )
-        return track, abs(error_m) / math.sqrt(total)
+        return track, error_m / math.sqrt(total)
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Motion:
 
     agile: Track
     calm: Track
+    drift: complex = 0j  # the calm track's recent surprises
 
     @classmethod
     def begun(cls, t: float, position_m: complex, sigma_m: float) -> Self:
@@ -66,10 +68,11 @@ class Motion:
     def seeing(self, t: float, position_m: complex, sigma_m: float) -> Self | None:
         """Return nothing for a fix that the vehicle cannot have reached."""
         agile, surprise = self.agile.seeing(t, position_m, sigma_m, _AGILE)
-        if surprise > _GATE:
+        if abs(surprise) > _GATE:
             return None
         calm, surprise = self.calm.seeing(t, position_m, sigma_m, _CALM)
-        return type(self)(agile, agile if surprise > _TURN else calm)
+        drift = _MEMORY * self.drift + math.sqrt(1 - _MEMORY**2) * surprise
+        return type(self)(agile, agile if abs(drift) > _TURN else calm, drift)
 
     @property
     def velocity_m_s(self) -> complex:

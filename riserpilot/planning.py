@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.planner import Planner
+from planner.planner import STOPPED_SHORT, Planner
 from rig.commands import Waypoint
 from rig.errors import InputError, RefusedError
 from rig.model import Rig
@@ -67,7 +67,7 @@ def plan(rig: Rig, waypoints: Sequence[Waypoint], duration_s: float | None = Non
     shapes_m, angles_rad, done = [], [], 0
     while done * step_s <= planner.rest_t + start_s:
         planner.sample(done * step_s)
-        if planner.hindrance and planner.goal_m != waypoints[-1].position_m(rig.site):
+        if planner.hindrance and (duration_s or STOPPED_SHORT in planner.hindrance):
             raise RefusedError(f"after {done * step_s:.0f} s the bottom is {planner.hindrance}")
         shapes_m.append(planner.shape_m(step_s * (done + batch)))
         angles_rad.append(planner.top_angle_rad(step_s * (done + batch)))

@@ -3,9 +3,12 @@ import pytest
 
 from configs.rigs import load_rig
 from planner.forecast import capped_m
+from planner.series import smoothstep
+from planner.slices import Loads, Slices
+from planner.vehicle import Motion
 from rig.errors import RefusedError
 from tests.planner.following import follow
-from tests.planner.play import STILL, at_rest, plant
+from tests.planner.play import STILL, assert_smooth_within_limits, at_rest, plant, play, waypoints
 from tests.rigs import rig_with
 
 SINE = np.sin(np.radians(10))
@@ -22,16 +25,31 @@ def with_vehicle(name, points_m, depths_m=None, speed_m_s=0.2, **changes):
 
 def assert_within_limits(followed, rig):
     assert abs(followed.top_m_s).max() <= rig.limits.vessel_speed_m_s * (1 + 1e-4)
-    assert abs(followed.top_m_s2).max() <= rig.limits.vessel_acceleration_m_s2 * (1 + 1e-4)
+    rate_m_s2 = rig.limits.vessel_acceleration_m_s2
+    assert abs(followed.top_m_s2).max() <= rate_m_s2 * (1 + 1e-4)
+    mean_m_s2 = (followed.top_m_s2[1:] + followed.top_m_s2[:-1]) / 2
+    assert abs(np.diff(followed.top_m_s) - mean_m_s2).max() < 0.1 * rate_m_s2  # nothing jumps
 
 
-@pytest.mark.parametrize(("known", "turning_m"), [(True, 6), (False, 55)])
+def chasing(rig, until_s, route=None):
+    """A planner behind a vehicle that goes north from 0, 0 at 0.2 m/s."""
+    planner = at_rest(rig)
+    for t in range(0, until_s + 1, 3):
+        planner.observe_vehicle(t, 0.2 * t + 0j, None, 0.1)
+        planner.sample(t) if t else planner.follow(t, 0j, route)
+    return planner
+
+
+@pytest.mark.parametrize(("known", "turning_m"), [(True, 5), (False, 34)])
 def test_the_example_follows_its_miner_through_a_turn(known, turning_m):
     rig = load_rig("follow")
-    followed = follow(rig, -40j, known=known, end_s=1800)
+    followed = follow(rig, -40j, known=known, end_s=1700)
     errors_m = abs(followed.bottom_m - followed.target_m)
-    assert errors_m[1000:1100].max() < 1.5
-    assert errors_m[1000:].max() < turning_m
+    assert errors_m[:850].max() < 16  # it sets off unannounced
+    assert errors_m[850:1100].max() < 1.5
+    assert errors_m[1100:].max() < turning_m
+    assert errors_m[-1] < 2
+    assert abs(followed.bottom_m - followed.reference_m).max() < 0.6
     assert abs(followed.bottom_m - followed.vehicle_m).max() < rig.riser.hose.reach_m
     assert_within_limits(followed, rig)
 
@@ -57,8 +75,8 @@ def test_the_cap_is_smooth_and_leaves_small_lags_alone():
 
 
 def test_a_vehicle_that_outruns_the_vessel_is_chased_within_the_limits():
-    rig = with_vehicle("lift", [0j, 200 + 0j, 200 + 100j], speed_m_s=1.5)
-    followed = follow(rig, 10 + 0j, known=False, end_s=1100, sigma_m=1.0)
+    rig = with_vehicle("lift", [0j, 150 + 0j, 150 + 50j], speed_m_s=1.5)
+    followed = follow(rig, 10 + 0j, known=False, end_s=700, sigma_m=1.0)
     assert abs(followed.bottom_m - followed.target_m).max() > 50
     assert abs(followed.bottom_m - followed.target_m)[-1] < 2
     assert_within_limits(followed, rig)
@@ -66,24 +84,56 @@ def test_a_vehicle_that_outruns_the_vessel_is_chased_within_the_limits():
 
 def test_without_fixes_the_bottom_stops_and_then_catches_up():
     rig = with_vehicle("lift", [0j, 400 + 0j])
-    followed = follow(rig, 0j, known=False, end_s=1000, silent_s=(200, 500))
-    assert followed.reference_m[400] == followed.reference_m[499]
+    followed = follow(rig, 0j, known=False, end_s=750, silent_s=(200, 500))
+    assert followed.reference_m[400] == pytest.approx(followed.reference_m[499], abs=1e-9)
     assert abs(followed.bottom_m - followed.target_m)[-1] < 1
 
 
 def test_following_skirts_a_circle_that_the_vehicle_drives_through():
     circle = {"north_m": 100.0, "east_m": 0.0, "radius_m": 12.0}
     rig = with_vehicle("lift", [0j, 200 + 0j], keep_out=[circle])
-    followed = follow(rig, 0j, known=False, end_s=1000)
+    followed = follow(rig, 0j, known=False, end_s=800)
     assert abs(followed.reference_m - 100).min() >= 12
     assert abs(followed.bottom_m - followed.target_m)[-1] < 2
 
 
-def test_following_halts_at_the_envelope():
+def test_following_halts_at_the_envelope_and_says_so():
     square_m = [[-60.0, -60.0], [-60.0, 60.0], [60.0, 60.0], [60.0, -60.0]]
-    rig = with_vehicle("lift", [0j, 200 + 0j], limits={"envelope_m": square_m})
-    top_m = follow(rig, 0j, known=False, end_s=700).top_m
-    assert 50 < top_m.real.max() <= 60
+    planner = chasing(rig_with("lift", limits={"envelope_m": square_m}), 420)
+    assert planner.hindrance == "not following, to keep limits.envelope_m"
+    assert 55 < play(planner, start_s=420).top_m.real.max() <= 60
+
+
+def test_a_new_goal_does_not_wait_for_what_following_had_planned():
+    rig = load_rig("lift")
+    planner = chasing(rig, 150)
+    planner.move_to(150, 0j)
+    played = play(planner, start_s=150)
+    assert played.reference_m.real.max() < 45  # the plan went on to over 60
+    assert_smooth_within_limits(played, rig)
+
+
+def test_a_vehicle_that_backs_along_its_route_is_still_predicted():
+    planner = chasing(load_rig("lift"), 240, waypoints([200, -50]))
+    assert planner.sample(240).bottom_m == pytest.approx(48, abs=1)
+
+
+def test_one_poor_fix_is_no_turn():
+    motion = Motion.begun(0, 0j, 0.1)
+    for t in range(3, 300, 3):
+        motion = motion.seeing(t, 0.2 * t + 0j, 0.1)
+    assert motion.seeing(300, 60 + 0.5j, 0.1).velocity_m_s == pytest.approx(0.2, abs=0.01)
+
+
+def test_the_linear_response_is_the_derivative_of_the_shape():
+    slices, steps = Slices(load_rig("lift").string()), np.arange(300.0)
+    bottom_m, change_m = 0.2 * slices.step_s * steps + 0j, (1 + 1j) * smoothstep(steps / 60 - 2)
+    loads = Loads(np.full((300, 31), 0.3j), np.full(300, 1.2), 0 * bottom_m, 0 * steps)
+    before, after = (slices.shape(bottom_m + size * change_m, loads, 4) for size in (0, 1e-3))
+    flow_m_s = loads.current_m_s - 0.2
+    top_m, slope = slices.response(change_m[None], flow_m_s, loads.drag_factor, 4)
+    assert top_m[0, 31:-31] == pytest.approx(1e3 * (after[0] - before[0])[:, -1], abs=2e-3)
+    assert slope[0, 31:-31] == pytest.approx(1e3 * (after[1] - before[1]), abs=1e-6)
 
 
 def test_outliers_are_gated_but_a_lasting_jump_is_believed():

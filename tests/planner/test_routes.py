@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from configs.rigs import load_rig
+from planner.course import Course
 from planner.judge import PREVIEW_S
+from planner.paths import Path
 from planner.planner import OUTLINE_POINTS
 from planner.slices import Slices
 from rig.errors import RefusedError
@@ -61,6 +63,24 @@ def test_a_tight_arc_of_many_waypoints_is_slowed_for():
     planner = at_rest(load_rig("mining"))
     planner.route(0, waypoints([*arc_m.tolist(), 20j]))
     assert abs(play(planner, step_s=1.0).reference_m[:, None] - arc_m).min(axis=0).max() < 3
+
+
+def test_a_route_that_is_taken_up_again_does_not_go_back_for_points_it_has_passed():
+    path = Path.at_rest(1.0, 0, 0j).then(10 * np.arange(6.0), np.array([0, 1, 2, 3, 4, 4 + 1j]), 5)
+    assert Course.left_of(path, 5, 2.5 + 0j).points_m == pytest.approx([2.5, 3, 4, 4 + 1j])
+
+
+def test_a_hopeless_search_gives_up_within_a_control_period_or_two(monkeypatch):
+    planner = at_rest(load_rig("reentry"), uniform(0.3))
+    solved, shape = [], Slices.shape
+    monkeypatch.setattr(Slices, "shape", lambda *args: solved.append(1) or shape(*args))
+    angle_deg = np.degrees(planner.top_angle_rad(np.zeros(1))[0])
+    planner = at_rest(
+        rig_with("reentry", limits={"top_angle_deg": 1.001 * angle_deg}), uniform(0.3)
+    )
+    with pytest.raises(RefusedError, match=r"however slow.*top_angle_deg"):
+        planner.move_to(0, -30)
+    assert len(solved) < 30
 
 
 def test_a_route_can_be_given_a_duration():
