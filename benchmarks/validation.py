@@ -29,6 +29,7 @@ from tests.rigs import rig_with
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 RANDOM_STRINGS = 60
 UNDER_WAY_S = 1000  # by then the bottom has caught up with the miner's unannounced start
+STRAIGHT_S, STOPPED_S = (850, 1150), 2850  # on the first lane; five minutes after its last
 
 
 def closed_forms():
@@ -140,34 +141,54 @@ def closed_loop(rig, *, known):
     return track.t_s, track.reference_m, track.bottom_m
 
 
+def slope_runs(rig, offset_m):
+    """Yield what is known of the route, the loop, and the times, reference and bottom."""
+
+    def open_loop(rig, *, known):
+        run = follow(rig, offset_m, known=known, end_s=rig.operation.duration_s)
+        return run.times_s, run.reference_m, run.bottom_m
+
+    for known, route in ((True, "known"), (False, "unknown")):
+        yield route, "open", open_loop(rig, known=known)
+        yield route, "closed", closed_loop(rig, known=known)
+    keys = "vessel_speed_m_s", "vessel_acceleration_m_s2"
+    quicker = rig_with("follow", limits={key: 2 * getattr(rig.limits, key) for key in keys})
+    yield "unknown", "open, limits doubled", open_loop(quicker, known=False)
+    # No limits, noise or lateness: the target's true velocity, carried one travel time on.
+    times_s, travel_s = np.arange(rig.operation.duration_s), rig.string().travel_time_s
+    _, target_m = true_targets_m(rig, offset_m, times_s)
+    carried_m = target_m + travel_s * np.gradient(target_m, times_s)
+    ideal_m = np.interp(times_s - travel_s, times_s, carried_m)
+    yield "unknown", "ideal", (times_s, ideal_m, ideal_m)
+
+
 def slope():
     rig, offset_m = load_rig("follow"), -40j
     figure = new_figure(12, 4.5)
     chart, errors = figure.subplots(1, 2, width_ratios=(1, 2))
-    for known, route in ((True, "known"), (False, "unknown")):
-        run = follow(rig, offset_m, known=known, end_s=rig.operation.duration_s)
-        for loop, (times_s, reference_m, bottom_m) in (
-            ("open", (run.times_s, run.reference_m, run.bottom_m)),
-            ("closed", closed_loop(rig, known=known)),
-        ):
-            vehicle_m, target_m = true_targets_m(rig, offset_m, times_s)
-            error_m, late = abs(bottom_m - target_m), times_s >= UNDER_WAY_S
-            moving = times_s >= rig.simulation.vehicle.start_s
-            figures_m = [
-                np.median(error_m[late]),
-                error_m[late].max(),
-                error_m[moving & ~late].max(),
-                abs(bottom_m - reference_m)[moving].max(),
-                abs(bottom_m - vehicle_m).max(),
-            ]
-            yield [route, loop, *(f"{figure_m:.1f}" for figure_m in figures_m)]
-        chart.plot(bottom_m[moving].imag, bottom_m[moving].real, label=f"route {route}")
-        errors.plot(times_s[moving], error_m[moving], label=f"route {route}")
+    for route, loop, (times_s, reference_m, bottom_m) in slope_runs(rig, offset_m):
+        vehicle_m, target_m = true_targets_m(rig, offset_m, times_s)
+        error_m, late = abs(bottom_m - target_m), times_s >= UNDER_WAY_S
+        moving = times_s >= rig.simulation.vehicle.start_s
+        straight = (times_s >= STRAIGHT_S[0]) & (times_s < STRAIGHT_S[1])
+        spans = late, moving & ~late, straight, times_s >= STOPPED_S
+        figures_m = [
+            np.median(error_m[late]),
+            error_m[late].mean(),
+            *(error_m[span].max() for span in spans),
+            abs(bottom_m - reference_m)[moving].max(),
+            abs(bottom_m - vehicle_m).max(),
+        ]
+        yield [route, loop, *(f"{figure_m:.1f}" for figure_m in figures_m)]
+        if loop == "closed":
+            chart.plot(bottom_m[moving].imag, bottom_m[moving].real, label=f"route {route}")
+            errors.plot(times_s[moving], error_m[moving])
+    (ideal,) = errors.plot(times_s[moving], error_m[moving], "k:", label="ideal")
     chart.plot(target_m.imag, target_m.real, "k--", linewidth=1, label="target")
     chart.plot(vehicle_m.imag, vehicle_m.real, color="grey", label="miner")
     chart.set(xlabel="East (m)", ylabel="North (m), uphill", aspect="equal")
     errors.set(ylabel="Bottom's distance from its target (m)", xlabel="Time (s)")
-    figure.legend(*chart.get_legend_handles_labels(), loc="outside right center")
+    errors.legend(handles=[*chart.get_lines(), ideal], loc="upper left")
     save_figure(figure, IMAGES / "follow.png")
 
 
@@ -188,7 +209,8 @@ def main():
     header = ["String", "Still: lead + move, s", "Error, m", "Sheared: lead + move, s", "Error, m"]
     table("The shortest 30 m move, open loop on MoorDyn", header, moordyn())
     table("Random strings", ["Water", "Median, m", "Worst, m", "Refused"], random_strings())
-    header = ["Route", "Loop", "Median", "Worst", "At the start", "From the reference", "Hose span"]
+    header = ["Route", "Loop", "Median", "Mean", "Worst", "At the start", "Straight", "Stopped"]
+    header += ["From the reference", "Hose span"]
     table("Following on a 10° slope, m", header, slope())
     rig = rig_with("reentry", keep_out=[{"north_m": 40.0, "east_m": 2.0, "radius_m": 12.0}])
     rig = rig.model_copy(update={"current": rig.simulation.current})
