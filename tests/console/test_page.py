@@ -90,6 +90,12 @@ def test_a_turn_is_shown_the_way_that_the_service_will_take_it(page):
         expect(page.locator(selector)).to_contain_text(text)
 
 
+def test_stop_can_end_a_turn_in_a_hold_but_never_engages_one(page):
+    expect(page.locator("#stop")).to_have_class("unavailable")
+    show(page, mode="hold")
+    expect(page.locator("#stop")).not_to_have_class("unavailable")
+
+
 def test_a_restart_of_the_service_is_told(page):
     page.keyboard.press("Escape")  # withdraws any proposal
     show(page, run="second")

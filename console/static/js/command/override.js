@@ -3,7 +3,7 @@
 import { byId, setAttribute, show } from "../dom.js";
 
 const SECOND_PRESS_MS = 4000;
-const MOVING = ["move", "route", "follow"];
+const STOPPABLE = ["move", "route", "follow", "hold"]; // in a hold, it ends a turn
 const MODE_BUTTONS = { "hold-vessel": "hold_vessel", hold: "hold", "enable-joystick": "manual", standby: "standby" };
 
 export class Override {
@@ -23,8 +23,8 @@ export class Override {
     const commanding = () => sender.obstacle;
     byId("hold-vessel").addEventListener("click", send("Hold vessel", "hold_vessel"));
     byId("stop").addEventListener("click", () => {
-      // Outside a move, `stop` would engage the riser loop at a single press.
-      if (MOVING.includes(link.status?.mode)) send("Stop", "stop")();
+      // In other modes, `stop` would engage the riser loop at a single press.
+      if (STOPPABLE.includes(link.status?.mode)) send("Stop", "stop")();
       else sender.complain("there is no move to stop");
     });
     this.#guard("hold", commanding, send("Hold bottom", "hold"));
@@ -43,7 +43,7 @@ export class Override {
       setAttribute(byId(id), "aria-pressed", status.mode === mode);
       byId(id).classList.toggle("unavailable", watching);
     }
-    byId("stop").classList.toggle("unavailable", watching || !MOVING.includes(status.mode));
+    byId("stop").classList.toggle("unavailable", watching || !STOPPABLE.includes(status.mode));
     byId("enable-joystick").classList.toggle("unavailable", this.#joystickObstacle !== null);
     show(byId("take-command"), hello.may_command && !isInCommand);
     show(byId("release-command"), isInCommand);
