@@ -14,6 +14,8 @@ from rig.types import Complexes, Floats
 CORNER_M = 2.0
 """The bottom slows for a corner that it would otherwise cut by more than this."""
 
+_FIRST_SPEED = 0.5  # of the last, where speed is gathered
+_STAGES = 12
 _SHARE = np.linspace(0, 0.5, 33)
 _CUT = _SHARE**3 - _SHARE**4 / 2  # the distance gone by that share of a unit change of velocity
 
@@ -52,6 +54,14 @@ class Course:
         """Keep only the proportions of the speeds."""
         speeds_m_s = self.speeds_m_s * fastest_m_s / self.speeds_m_s.max()
         return replace(self, speeds_m_s=speeds_m_s, free=np.ones_like(self.free))
+
+    def gathering_speed(self) -> Self:
+        """Keep the way, but let the speed grow evenly in time from a share of its last value."""
+        along_m = np.append(0.0, np.cumsum(self.lengths_m))
+        stations_m = np.union1d(along_m, np.linspace(0, along_m[-1], _STAGES + 1))
+        gone = (stations_m[:-1] + stations_m[1:]) / 2 / along_m[-1]
+        speeds_m_s = self.speeds_m_s.max() * np.sqrt(_FIRST_SPEED**2 * (1 - gone) + gone)
+        return self.of(np.interp(stations_m, along_m, self.points_m), speeds_m_s, gone > 0)
 
     @cached_property
     def lengths_m(self) -> Floats:

@@ -101,6 +101,10 @@ class Planner:
         """Take the bottom there in `duration_s`, or else as quickly as the limits allow."""
         self._go(t, np.array([goal_m], complex), np.array([math.nan]), duration_s)
 
+    def move_warily_to(self, t: float, goal_m: complex, duration_s: float) -> None:
+        """Like `move_to`, but slowest at first, when least is known of the drag."""
+        self._go(t, np.array([goal_m], complex), np.array([math.nan]), duration_s, wary=True)
+
     def route(
         self, t: float, waypoints: Sequence[Waypoint], duration_s: float | None = None
     ) -> None:
@@ -285,7 +289,13 @@ class Planner:
         self.hindrance = f"not following, to keep {breach}" if held_back else None
 
     def _go(
-        self, t: float, points_m: Complexes, speeds_m_s: Floats, duration_s: float | None
+        self,
+        t: float,
+        points_m: Complexes,
+        speeds_m_s: Floats,
+        duration_s: float | None,
+        *,
+        wary: bool = False,
     ) -> None:
         """A speed of NaN leaves a leg's speed to the search."""
         if not (len(points_m) and np.isfinite(points_m).all()):
@@ -312,7 +322,8 @@ class Planner:
         course = self._passable(course)
         for headroom in headrooms:
             try:
-                self._accept(t, going(replace(judge, headroom=headroom), rest, course, duration_s))
+                roomy = replace(judge, headroom=headroom)
+                self._accept(t, going(roomy, rest, course, duration_s, wary=wary))
                 break
             except RefusedError:
                 if headroom == headrooms[-1]:

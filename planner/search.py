@@ -11,6 +11,7 @@ from rig.errors import RefusedError
 _TOLERANCE = 0.005  # of the duration
 _NUDGE_M = 10.0
 _BRISK_M_S = 0.3
+_WARY_SOFTNESS = 0.75  # of the usual rounding
 # A search runs inside a control period, so it must also give up quickly.
 _PATIENCE = 6  # failures, after which the duration doubles each time
 _HOPELESS = 100.0  # times the first guess
@@ -67,15 +68,21 @@ def natural_rounding_s(judge: Judge, intent: Intent, distance_m: float) -> float
     return max(0.6 * slices.swing_s, 0.7 * max(intent.creep_s, own_s), vessel_s)
 
 
-def going(judge: Judge, stop: Trial, course: Course, duration_s: float | None) -> Trial:
-    """Add a course to a stop: at once, or else after the stop, when it is easier."""
+def going(
+    judge: Judge, stop: Trial, course: Course, duration_s: float | None, *, wary: bool = False
+) -> Trial:
+    """Add a course to a stop: at once, or else after the stop, when it is easier.
+
+    A `wary` one, which needs a duration, gathers speed slowly and keeps its peak low.
+    """
     if len(course.points_m) == 1:
         return stop
     judge, rest = replace(judge, excused=stop.shape), stop.intent
     start_t = judge.start_t(rest)
     if duration_s is not None:
         course = course.freed(judge.limits.vessel_speed_m_s)
-        return _Search(judge, rest, course, start_t).lasting(duration_s)
+        course, softness = (course.gathering_speed(), _WARY_SOFTNESS) if wary else (course, 1.0)
+        return _Search(judge, rest, course, start_t).lasting(duration_s, softness)
     for later_t in (rest.path.end_t, judge.solver.settled_step(rest) * judge.solver.step_s):
         if later_t > start_t:
             try:
@@ -105,9 +112,9 @@ class _Search:
     def shortest(self) -> Trial:
         return self._shortest().trial
 
-    def lasting(self, duration_s: float) -> Trial:
+    def lasting(self, duration_s: float, softness: float) -> Trial:
         """Refuse a duration that is too short, and name one that has been tried and fits."""
-        usual_s = max(min(0.45 * duration_s, self._natural_s), self._sharpest_s)
+        usual_s = max(softness * min(0.45 * duration_s, self._natural_s), self._sharpest_s)
         usual_s = min(usual_s, 0.8 * duration_s)
         breach = "limits.vessel_speed_m_s"
         if duration_s >= self._course.duration_s(usual_s):

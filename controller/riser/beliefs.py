@@ -10,7 +10,7 @@ from rig.types import Floats
 
 # Standard deviations at the start.
 SWING_M = 2.0  # of the first mode at the bottom; higher modes get less
-DRAG_SPREAD = 0.2
+DRAG_SPREAD = 0.3
 SHIFT_M = 0.1
 CURRENT_M_S = 0.015
 LIKELY_CURRENT_M_S = 0.4

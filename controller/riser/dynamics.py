@@ -20,7 +20,7 @@ from rig.types import Complexes, Floats
 CURRENT_SHAPES = 4
 DRAG = -1
 STEPS_IN_A_SWING = 80
-LONGEST_STEP_S = 1.0
+LONGEST_STEP_S = 2.0
 
 
 class Drive(NamedTuple):

@@ -25,7 +25,7 @@ NOISE_UPDATE_S = 5.0
 CALM_SURPRISE = 4.0  # exceeded by chance one time in fifty
 MOST_UNREST = 100.0
 FIXES_TO_TRUST = 3
-FIRST_MOVE_M = 1.5
+DRIFT_M = 3.0  # a top that has gone this far is not merely being held
 # A current meter's errors are not independent, so it is asked only now and then.
 CURRENT_METER_S, CURRENT_METER_M_S = 30.0, 0.1
 
@@ -36,7 +36,7 @@ class RiserEstimator:
         "beacons",
         "fixes",
         "_jumped",
-        "_unsettled",
+        "_resting_m",
         "_metered_t",
         "_epochs",
         "shaking",
@@ -60,7 +60,7 @@ class RiserEstimator:
         self.beacons = {name: Beacon() for name in self._weights}
         self.fixes = 0  # accepted since the filter started
         self._jumped = ""
-        self._unsettled: Drive | None = None  # the start, until the drag is being learnt
+        self._resting_m: complex | None = None  # the top's start, until the drag is being learnt
         self._metered_t: dict[int, float] = {}
         self._epochs: list[Epoch] = []
         self.shaking = Shaking(model.mesh)
@@ -83,7 +83,7 @@ class RiserEstimator:
     def covariance(self) -> Floats:
         """Return the state's covariance, the drag factor's included before it is learnt."""
         covariance = self._epochs[-1].covariance
-        return covariance if self._unsettled is None else covariance + self._doubt()
+        return covariance if self._resting_m is None else covariance + self._doubt()
 
     def advance(self, drive: Drive, top_sigma_m: float, wave_m: complex) -> bool:
         """Call once a period. Return whether a step fell due and `estimate` is new."""
@@ -91,7 +91,8 @@ class RiserEstimator:
         if estimate is None:
             return False
         self.shaking.advance(drive.t, wave_m, estimate.flow_m_s, estimate.drag_factor)
-        self._start_learning(drive)
+        if self._resting_m is not None and abs(drive.top_m - self._resting_m) > DRIFT_M:
+            self.start_learning()
         last = self._epochs[-1]
         elapsed_s = drive.t - last.drive.t
         if elapsed_s < 0.95 * self._dynamics.step_s:
@@ -108,6 +109,15 @@ class RiserEstimator:
             del self._epochs[0]
         self._publish()
         return True
+
+    def start_learning(self) -> None:
+        """Free the drag factor, because the top is about to move.
+
+        At rest the estimated motion is mostly noise, and would be learnt as more drag.
+        """
+        if self._resting_m is not None:
+            doubt, self._resting_m = self._doubt(), None
+            self._epochs = [replace(old, covariance=old.covariance + doubt) for old in self._epochs]
 
     def forget(self) -> None:
         """Start again from the next fix."""
@@ -174,21 +184,9 @@ class RiserEstimator:
         value = rows @ epoch.state + [miss_m.real, miss_m.imag]
         self._epochs = [epoch.observing(Observation(rows, value, fix.sigma_m**2 + 0.25))]
         self.fixes = 1
-        self._noise_t, self._unsettled = None, now
+        self._noise_t, self._resting_m = None, now.top_m
         self.beacons[fix.sensor].believe(fix.t)
         self._publish()
-
-    def _start_learning(self, now: Drive) -> None:
-        """Free the drag factor once the first swing is known, or the top moves.
-
-        Before that the estimated motion is mostly noise, which would be learnt as more damping.
-        """
-        start = self._unsettled
-        if start and (
-            now.t - start.t > self._model.period_s or abs(now.top_m - start.top_m) > FIRST_MOVE_M
-        ):
-            doubt, self._unsettled = self._doubt(), None
-            self._epochs = [replace(old, covariance=old.covariance + doubt) for old in self._epochs]
 
     def _is_outvoted(self, fix: Fix) -> bool:
         """A beacon that jumps while another still agrees with the estimate is the one at fault."""

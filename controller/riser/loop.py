@@ -20,6 +20,7 @@ from rig.site import Water
 
 HEADROOM = 0.2  # of the vessel's limits, kept back from the plan for the feedback
 WATER_UPDATE_S = 60.0
+FIRST_MOVE_M = 1.5  # a shorter one tells too little of the drag
 MOST_WAITING = 2  # fixes
 
 Order = Callable[[Planner], Planner]
@@ -102,6 +103,8 @@ class RiserLoop:
         else:
             self.feedback.replanned(shift_m)
         self.planner, self.point, self._water_t = planner, point, t
+        if planner.goal_m is None or abs(planner.goal_m - point.bottom_m) > FIRST_MOVE_M:
+            self.estimator.start_learning()
 
     def moved(self, t: float, planner: Planner, goal_m: complex) -> Planner:
         """Plan the quickest move that keeps the limits and that the bottom is likely to track."""
@@ -120,7 +123,7 @@ class RiserLoop:
         if careful_s > self.dynamics.model.period_s + abs(move_m) / limits.vessel_speed_m_s:
             careful = copy.copy(planner)
             try:
-                careful.move_to(t, goal_m, careful_s)
+                careful.move_warily_to(t, goal_m, careful_s)
             except RefusedError:
                 careful = None
         if careful and careful.peak_speed_m_s <= (1 - HEADROOM) * limits.vessel_speed_m_s:

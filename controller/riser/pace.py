@@ -2,7 +2,7 @@
 
 At rest, a strong current on a smooth riser looks like a weak one on a rough riser. Only motion
 tells them apart, and the news reaches the beacon, and the remedy the bottom, a travel time late
-each. So the first move is made slowly enough for the feedback to keep up with what it learns.
+each. So the first move starts slowly enough for the feedback to keep up with what it learns.
 Later moves, with the drag known, go as fast as the limits allow.
 """
 
@@ -15,8 +15,10 @@ from rig.types import Floats
 TOLERANCE_SHARE = 0.02  # of the distance
 TOLERANCE_M = (0.3, 1.5)  # least and most
 PEAK_OVER_MEAN = 1.8  # speed, on a short move
+WAVE_SPREAD = 1.2  # of the drag that waves add: it comes in groups, which also blur the fixes
+UNCAUGHT_SHARE = 0.6  # of a wrong lag: the feedback meets the rest in time
 # Nobody wants to wait for a mean speed under a crawl, unless the error would be much larger.
-CRAWL_M_S = 0.2 * 1852 / 3600
+CRAWL_M_S = 0.107
 MUCH_LARGER = 2.5
 SLOWEST_M_S = 0.07
 
@@ -27,16 +29,21 @@ def lag_sigma_m(
     """Return the uncertainty of the change in the bottom's offset that a steady speed brings."""
     flexibility_m_n = dynamics.model.flexibility_m_n[:1]
 
+    state, stirring_m2_s2 = estimate.state, estimate.sea.stirring_m2_s2
+
     def slopes(velocity_m_s: complex) -> Floats:
+        """By each state, then by the share of the drag that the waves add."""
         everywhere_m_s = np.full(len(estimate.shape_m), velocity_m_s)
-        drag = dynamics.drag(estimate.state, everywhere_m_s, estimate.sea.stirring_m2_s2)
+        drag = dynamics.drag(state, everywhere_m_s, stirring_m2_s2)
         rows = np.zeros((2, dynamics.size))
-        rows[:, dynamics.current_pairs] = dynamics.by_current(estimate.state, drag, flexibility_m_n)
+        rows[:, dynamics.current_pairs] = dynamics.by_current(state, drag, flexibility_m_n)
         rows[:, DRAG] = (flexibility_m_n @ drag.force_n).view(float)
-        return rows
+        from_waves_n = drag.force_n * (1 - abs(drag.flow_m_s) / drag.speed_m_s)
+        return np.column_stack([rows, (flexibility_m_n @ from_waves_n).view(float)])
 
     change = slopes(velocity_m_s) - slopes(0j)
-    return float(np.sqrt(np.trace(change @ covariance @ change.T)))
+    by_state, by_waves = change[:, :-1], WAVE_SPREAD * change[:, -1]
+    return float(np.sqrt(np.trace(by_state @ covariance @ by_state.T) + by_waves @ by_waves))
 
 
 def careful_duration_s(
@@ -55,7 +62,8 @@ def careful_duration_s(
         for _ in range(9):
             duration_s = (quick_s + slow_s) / 2
             velocity_m_s = move_m / max(duration_s / PEAK_OVER_MEAN, duration_s - swing_s)
-            if lag_sigma_m(dynamics, estimate, covariance, velocity_m_s) > allowed_m:
+            sigma_m = lag_sigma_m(dynamics, estimate, covariance, velocity_m_s)
+            if UNCAUGHT_SHARE * sigma_m > allowed_m:
                 quick_s = duration_s
             else:
                 slow_s = duration_s

@@ -10,6 +10,7 @@ A wave group can so add a tenth to the drag. Left out, it would be learnt as a c
 The whole mesh is stepped here by the implicit midpoint rule, with the odd part as its drag.
 """
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar, TypeVar
 
@@ -23,6 +24,7 @@ from rig.types import Complexes, Floats
 WAVE_RAD_S = 0.9  # typical
 STEP_S = 0.4  # a fifteenth of a short wave's period
 MEMORY_S = 300.0  # many wave groups: one that has passed says nothing of the next
+SLACK_GAIN = 3 * math.pi / 8 - 1  # the more that Gaussian shaking stirs where no flow passes
 GUST_TRUST = 0.8  # the rest of a gust is noise in the top's estimated wave motion
 LEAST_FLOW_M_S = 0.01  # skin friction: drag never loses all its slope
 
@@ -107,7 +109,7 @@ class Shaking:
         self._passed = _blend(self._passed, passed, share)
         self.variance_m2 = _blend(self.variance_m2, np.abs(self._shape_m) ** 2 / 2, share)
 
-        stirring_m2_s2 = self._stirring_m2_s2(passed)
+        stirring_m2_s2 = self._stirring_m2_s2(passed, squared_m2_s2)
         usual_m2_s2 = flow_m_s * np.sqrt(squared_m2_s2 + stirring_m2_s2)
         gust_m2_s2 = self._push_m2_s / self._pushed_s - usual_m2_s2
         self._mean_gust_m2_s2 = _blend(self._mean_gust_m2_s2, gust_m2_s2, share)
@@ -117,9 +119,9 @@ class Shaking:
 
     def expected(self, flow_m_s: Complexes, drag_factor: float) -> Sea:
         """Return the sea to count on in other flows, one to a row."""
-        speed_m_s = np.sqrt(flow_m_s.real**2 + flow_m_s.imag**2 + self.sea.stirring_m2_s2)
-        stirring_m2_s2 = self._stirring_m2_s2(self._passing(speed_m_s, drag_factor))
-        return Sea(stirring_m2_s2, self._mean_gust_m2_s2)
+        squared_m2_s2 = flow_m_s.real**2 + flow_m_s.imag**2
+        passed = self._passing(np.sqrt(squared_m2_s2 + self.sea.stirring_m2_s2), drag_factor)
+        return Sea(self._stirring_m2_s2(passed, squared_m2_s2), self._mean_gust_m2_s2)
 
     def _passing(self, speed_m_s: Floats, drag_factor: float) -> Floats:
         """Return the share of a wave's energy that such a flow lets down to each node."""
@@ -129,9 +131,10 @@ class Shaking:
         above = lost[..., ::-1].cumsum(axis=-1)[..., ::-1]
         return np.asarray(np.exp(-np.minimum(above, 50.0)))
 
-    def _stirring_m2_s2(self, passed: Floats) -> Floats:
+    def _stirring_m2_s2(self, passed: Floats, squared_flow_m2_s2: Floats) -> Floats:
         # Capped, because a shaking that grows damps itself.
-        return LEAST_FLOW_M_S**2 + self._stirred_m2_s2 * np.minimum(passed / self._passed, 3.0)
+        stirred = LEAST_FLOW_M_S**2 + self._stirred_m2_s2 * np.minimum(passed / self._passed, 3.0)
+        return stirred * (1 + SLACK_GAIN * stirred / (stirred + squared_flow_m2_s2))
 
 
 def _blend(mean: Nodal, latest: Nodal, share: float) -> Nodal:

@@ -232,3 +232,13 @@ def test_a_vessel_route_may_leave_a_keep_out_zone_but_not_cross_one():
 def test_stop_ends_a_turn_too(voyage, kind, turned_deg):
     voyage.order("heading", heading_deg=90).wait(30).order(kind).wait(80)
     assert turned_deg[0] < voyage.status["setpoint"]["heading_deg"] < turned_deg[1]
+
+
+def test_holding_in_waves_teaches_nothing_of_the_drag_but_the_first_move_does():
+    voyage = holding(quick_rig("mining", simulation={"drag_factor": 0.8}), until_t=400)
+    assert voyage.status["drag_factor"] == pytest.approx(1.0, abs=0.03)
+    start_m = place(voyage.status["goal"])
+    voyage.order("move_by", north_m=30, east_m=0).wait(1)
+    voyage.wait(voyage.status["arrival_s"])
+    assert voyage.status["drag_factor"] == pytest.approx(0.8, abs=0.12)
+    assert voyage.ship.truth().bottom_m == pytest.approx(start_m + 30, abs=0.6)

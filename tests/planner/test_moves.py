@@ -279,3 +279,18 @@ def test_a_vessel_that_could_do_more_is_not_asked_for_what_would_be_inexact():
         planner.move_to(0, 30, 147)
     planner.move_to(0, 30)
     assert play(planner, plant(rig)).error_m < 0.15
+
+
+def test_a_wary_move_gathers_speed_and_is_as_exact_as_any():
+    rig = load_rig("mining")
+    planner = at_rest(rig, STILL)
+    planner.move_warily_to(0.0, 30j, 400.0)
+    assert planner.arrival_t == pytest.approx(planner.lead_s + 400)
+    played = play(planner, plant(rig))
+    early_m_s, late_m_s = np.interp(
+        planner.lead_s + np.array([110, 290]), played.times_s, played.reference_m_s.imag
+    )
+    assert 0.04 < early_m_s < 0.8 * late_m_s
+    assert played.reference_m[-1] == pytest.approx(30j, abs=1e-9)
+    assert played.error_m < 0.06
+    assert_smooth_within_limits(played, rig)

@@ -60,3 +60,15 @@ def test_shaking_adds_the_drag_that_the_plant_shows():
     pushed_m = np.linalg.solve(mesh.stiffness_n_m()[:-1, :-1], extra_n)[0]
     assert abs(pushed_m) > 0.4
     assert pushed_m == pytest.approx(np.mean(bottom_m[-350:]) - bottom_m[0], rel=0.3)
+
+
+@pytest.mark.parametrize("flow_m_s", [0.02, 0.1, 0.2, 0.6])
+def test_the_stirred_drag_law_is_the_mean_of_quadratic_drag_in_gaussian_shaking(flow_m_s):
+    shakes_m_s = np.random.default_rng(0).normal(0, 0.1, (50_000, 2)) @ [1, 1j]
+    flows_m_s = flow_m_s + np.append(shakes_m_s, -shakes_m_s)
+    shaking = Shaking(ModalModel.full(rig_with().string()).mesh)
+    shaking._stirred_m2_s2 += 1.5 * np.mean(abs(shakes_m_s) ** 2)
+    stirring_m2_s2 = shaking._stirring_m2_s2(shaking._passed, flow_m_s**2)[0]
+    assert flow_m_s * np.sqrt(flow_m_s**2 + stirring_m2_s2) == pytest.approx(
+        np.mean(flows_m_s * abs(flows_m_s)).real, rel=0.01
+    )
