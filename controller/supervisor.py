@@ -1,5 +1,6 @@
 """Turns conditions into alerts, and alerts into refusals and fallbacks."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -9,6 +10,7 @@ from controller.modes import FALLBACKS, MODES, Mode, Need
 from rig.errors import RefusedError
 
 _RANKS = {priority: rank for rank, priority in enumerate(Priority)}
+_REMARK = re.compile(r" \(.*?\)(?=, |$)| [+-][\d.]+")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Supervisor:
         for name, detail in conditions.items():
             alert = self._alerts.get(name)
             # A second sensor or thruster with the same trouble must be heard again.
-            news = set(detail.split(", ")) - set(self._conditions.get(name, "").split(", "))
+            news = _subjects(detail) - _subjects(self._conditions.get(name, ""))
             if alert is None or name not in self._conditions or news:
                 self._alerts[name] = Alert(t, detail)
             else:
@@ -101,6 +103,11 @@ class Supervisor:
     def _text(self, name: str) -> str:
         detail = self._alerts[name].detail
         return f"{ALERTS[name].text}: {detail}" if detail else ALERTS[name].text
+
+
+def _subjects(detail: str) -> set[str]:
+    """What an alert is about. A remark in brackets or a signed figure may change all the time."""
+    return set(_REMARK.sub("", detail).split(", "))
 
 
 def _rank(name: str) -> int:

@@ -97,3 +97,22 @@ def test_an_event_ends_a_mode_but_does_not_bar_the_operators_next_command():
     supervisor.update(0.0, {"control_stalled": ""})
     assert supervisor.allowed(Mode.HOLD) is Mode.STANDBY
     assert supervisor.doubts(Need.CONTROL) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "details"),
+    [
+        ("sensor_lost", ["wind2", "wind2 (not a telegram)", "wind2 (flagged (status V, NRy))"]),
+        ("time_step", ["gnss1's clock is +3.1 s off", "gnss1's clock is +3.2 s off"]),
+    ],
+)
+def test_a_changing_remark_on_the_same_trouble_does_not_sound_again(name, details):
+    supervisor = Supervisor()
+    supervisor.update(0.0, {name: details[0]})
+    supervisor.acknowledge(name)
+    for t, detail in enumerate(details, 1):
+        supervisor.update(t, {name: detail})
+        assert states(supervisor) == {name: "acknowledged"}
+        assert supervisor.status()[0]["text"].endswith(detail)
+    supervisor.update(9.0, {name: f"{details[-1]}, gnss2 (frozen)"})
+    assert states(supervisor) == {name: "active"}
