@@ -9,6 +9,7 @@ from controller.course import Track
 from controller.guidance import Guidance
 from controller.modes import Mode, Need
 from controller.riser.estimator import FIXES_TO_TRUST
+from planner.planner import STOPPED_SHORT
 from rig.model import Rig
 from rig.site import polygon_margin_m
 
@@ -19,6 +20,11 @@ OUTLIERS_TO_TELL = 3  # in a row; single ones are everyday
 STEADY_S = 30.0
 EVERY_S = 1.0
 RESET_SHARE = 0.9  # of its limit; an alert lasts until then, so it cannot chatter
+
+
+def gave_up(alert_id: str, text: str) -> bool:
+    """Whether an alert says that the planner has given up its goal."""
+    return alert_id == "plan_changed" and STOPPED_SHORT in text
 
 
 class Watch:

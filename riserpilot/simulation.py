@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from controller.alerts import ALERTS
 from controller.pilot import Pilot
 from controller.recorder import RecordedPilot
-from planner.planner import STOPPED_SHORT
+from controller.watch import gave_up
 from rig.errors import InputError
 from rig.model import Rig
 from riserpilot.lockstep import Lockstep
@@ -43,7 +43,7 @@ class Run:
                 return f"{event.name} at {event.t:g} s was refused: {event.text}"
             if event.kind == "mode" and event.text:
                 return f"fell back to {event.name} at {event.t:g} s: {event.text}"
-            if event.name == "plan_changed" and STOPPED_SHORT in event.text:
+            if gave_up(event.name, event.text):
                 return f"the goal was given up at {event.t:g} s: {event.text}"
         return miss(self.score, self.status) or None
 

@@ -87,7 +87,7 @@ class Service:
             notify("READY=1")
         self.status = status = output.status
         if script:
-            script.after_step(t, status["mode"])
+            script.after_step(t, status)
         self._remote.publish(status)
         self._journal.add(status)
         if t >= self._fed_t + WATCHDOG_INTERVAL_S * self._clock.scale:

@@ -4,13 +4,15 @@ import logging
 from collections import deque
 
 from controller.recorder import RecordedPilot
+from controller.status import Json
+from controller.watch import gave_up
 from rig.commands import Operation
 
 log = logging.getLogger("riserpilot")
 
 
 class Script:
-    """`failure` is the first thing that went wrong: a refusal, or a fall to a lesser mode."""
+    """`failure` is the first thing that went wrong: a refusal, a goal given up, a fallback."""
 
     def __init__(self, operation: Operation, pilot: RecordedPilot) -> None:
         self.failure = ""
@@ -32,7 +34,11 @@ class Script:
             if kind not in ("heading", "acknowledge"):
                 self._commanded = kind
 
-    def after_step(self, t: float, mode: str) -> None:
+    def after_step(self, t: float, status: Json) -> None:
+        for alert in status["alerts"]:
+            if gave_up(alert["id"], alert["text"]):
+                self._fail(f"the goal was given up at {t:.0f} s: {alert['text']}")
+        mode = status["mode"]
         if self._commanded in ("standby", mode):
             return
         if mode == "standby":

@@ -12,7 +12,6 @@ import math
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from typing import Any
 
 from drivers.clock import Clock
@@ -87,12 +86,15 @@ class Pace:
                 )
             return
         port = parse_port(self._bench_url)
-        with suppress(OSError):
+        try:
             self._bench = await asyncio.open_connection(port.host, port.number)
-            if self._clock.scale != 1:
-                self._in_step = True
-                self._clock.hold_at(0.0)
-                await self._step_bench({"until_t": 0.0})
+        except OSError:
+            log.warning("no bench answers at %s; is it running?", self._bench_url)
+            return
+        if self._clock.scale != 1:
+            self._in_step = True
+            self._clock.hold_at(0.0)
+            await self._step_bench({"until_t": 0.0})
 
     def begin(self) -> float:
         self._due_t, self._due_wall_s = self._clock.now(), time.monotonic()
