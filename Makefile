@@ -43,9 +43,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/runtime: pyproject.toml | $(BIN)/python
+	@echo 'Installing into .venv, once; this takes about a minute.'
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
 .venv/development: pyproject.toml | $(BIN)/python
+	@echo 'Installing the development tools into .venv, once; this takes a minute or two.'
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/runtime

@@ -20,7 +20,6 @@ from rig.errors import InputError
 from rig.model import Rig
 
 STATIC = Path(__file__).parent / "static"
-COOKIE = "riserpilot_session"
 MAX_UPLOAD_BYTES = 10_000_000
 MAX_LOGIN_BYTES = 10_000
 MAX_TABS = 100
@@ -92,12 +91,13 @@ class _Console:
         if token is None:
             raise web.HTTPUnauthorized(text="Wrong name or password.")
         response = web.Response(status=204)
-        response.set_cookie(COOKIE, token, httponly=True, samesite="Strict", secure=request.secure)
+        name = _cookie_name(request)
+        response.set_cookie(name, token, httponly=True, samesite="Strict", secure=request.secure)
         return response
 
     async def log_out(self, request: web.Request) -> web.Response:
         if self._logins:
-            self._logins.log_out(request.cookies.get(COOKIE, ""))
+            self._logins.log_out(_token(request))
         return web.Response(status=204)
 
     async def route(self, request: web.Request) -> web.Response:
@@ -144,7 +144,7 @@ class _Console:
         }
 
     def _person(self, request: web.Request) -> Person | None:
-        return self._logins.person(request.cookies.get(COOKIE, "")) if self._logins else _ANYONE
+        return self._logins.person(_token(request)) if self._logins else _ANYONE
 
     def _admit(self, request: web.Request) -> Person:
         if person := self._person(request):
@@ -162,3 +162,12 @@ def _read_upload(name: str, data: bytes) -> list[dict[str, Any]]:
             return [waypoint.model_dump(exclude_none=True) for waypoint in read_route(path)]
         except InputError as error:
             raise web.HTTPBadRequest(text=str(error).replace(str(path), name)) from None
+
+
+def _cookie_name(request: web.Request) -> str:
+    """Browsers share cookies between the ports of a host, and so between its consoles."""
+    return f"riserpilot_session_{request.url.port}"
+
+
+def _token(request: web.Request) -> str:
+    return request.cookies.get(_cookie_name(request), "")

@@ -56,5 +56,8 @@ FALLBACKS = {
 }
 
 
+_STEERING = tuple(mode for mode, rule in MODES.items() if Need.BOTTOM in rule.needs)
+
+
 def steers_bottom(mode: Mode) -> bool:
-    return Need.BOTTOM in MODES[mode].needs
+    return mode in _STEERING

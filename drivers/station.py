@@ -11,7 +11,7 @@ from typing import Any, Self
 from uuid import uuid4
 
 from drivers.mqtt import MAX_COMMAND_BYTES, Link
-from rig.errors import InputError, JobError
+from rig.errors import JobError
 from rig.model import Rig
 
 COMMAND_LIFETIME_S = 3.0
@@ -26,11 +26,7 @@ class Station:
     """Follows one rig's status and sends it commands. `on_status` sees each status as it comes."""
 
     def __init__(self, rig: Rig, on_status: Callable[[Json], None] | None = None) -> None:
-        if rig.mqtt is None:
-            raise InputError(
-                f'the rig {rig.name!r} has no broker; add [mqtt] broker = "mqtt://HOST:PORT" to '
-                "it, or try `riserpilot demo --keep`"
-            )
+        assert rig.mqtt, "the commands refuse a rig with no broker"
         self.status: Json | None = None
         self.status_json = "null"
         self._received_s = -math.inf

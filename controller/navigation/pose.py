@@ -130,7 +130,6 @@ class Pose:
             position.velocity_m_s,
             turn_rad_s,
             position.wave_m,
-            position.wave_sigma_m,
             math.sqrt(position.filter.variance_m2 + abs(position.offset_m) ** 2 / 2),
             self._wind_load,
             minus(minus(total, load or NO_LOAD), self._wind_load),

@@ -18,7 +18,6 @@ class VesselState(NamedTuple):
     velocity_m_s: complex
     turn_rate_rad_s: float
     wave_m: complex  # add it to the position for where the origin is this instant
-    wave_sigma_m: float  # the wave motion's standard deviation on each axis
     sigma_m: float  # of the position, on each axis
     wind_load: Load
     unknown_load: Load

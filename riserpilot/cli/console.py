@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from rig.errors import InputError
-from riserpilot.cli.options import add_rig, whole_number
+from riserpilot.cli.options import add_rig, load_rig_with_broker, whole_number
 
 EXAMPLE = "riserpilot console ship.toml --port 8080"
 
@@ -23,12 +23,11 @@ def run(args: argparse.Namespace) -> int:
 
     from pydantic import ValidationError
 
-    from configs.rigs import load_rig
     from console.server import serve
     from rig.complaints import complaint
     from rig.remote import Console, is_loopback
 
-    rig = load_rig(args.rig)
+    rig = load_rig_with_broker(args.rig)
     given = {key: value for key in ("host", "port") if (value := getattr(args, key)) is not None}
     try:
         settings = Console.model_validate(rig.console.model_dump() | given)

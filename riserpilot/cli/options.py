@@ -3,6 +3,12 @@
 import argparse
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rig.errors import InputError
+
+if TYPE_CHECKING:
+    from rig.model import Rig
 
 
 def add_rig(parser: argparse.ArgumentParser) -> None:
@@ -42,3 +48,14 @@ def positive_number(text: str) -> float:
     if not 0 < value < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
     return value
+
+
+def load_rig_with_broker(source: str) -> "Rig":
+    from configs.rigs import load_rig
+
+    if (rig := load_rig(source)).mqtt is None:
+        raise InputError(
+            f'{source}: has no broker; add [mqtt] broker = "mqtt://HOST:PORT" to it, '
+            "or try `riserpilot demo --keep`"
+        )
+    return rig

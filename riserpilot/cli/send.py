@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import InputError, JobError
-from riserpilot.cli.options import add_json, add_rig
+from riserpilot.cli.options import add_json, add_rig, load_rig_with_broker
 from riserpilot.cli.status import add_timeout, printable
 
 if TYPE_CHECKING:
@@ -39,9 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import asyncio
 
-    from configs.rigs import load_rig
-
-    rig, command = load_rig(args.rig), _command(args)
+    command, rig = _command(args), load_rig_with_broker(args.rig)
     reply = asyncio.run(_send(rig, command, args))
     if args.json:
         print(json.dumps(reply))

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from riserpilot.cli.options import add_json, add_rig, positive_number
+from riserpilot.cli.options import add_json, add_rig, load_rig_with_broker, positive_number
 
 if TYPE_CHECKING:
     from rig.model import Rig
@@ -35,9 +35,7 @@ def add_timeout(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import asyncio
 
-    from configs.rigs import load_rig
-
-    asyncio.run(_show(load_rig(args.rig), args))
+    asyncio.run(_show(load_rig_with_broker(args.rig), args))
     return 0
 
 

@@ -13,7 +13,7 @@ from riserpilot import Pilot
 from tests.rigs import rig_with
 
 RIG = rig_with(vessel={"riser_position_m": [-20.0, 0.0]})
-VESSEL = VesselState(5 + 0j, math.pi / 2, 0j, 0.01, 0j, 0.0, 0.1, (0, 0, 0), (0, 0, 0))
+VESSEL = VesselState(5 + 0j, math.pi / 2, 0j, 0.01, 0j, 0.1, (0, 0, 0), (0, 0, 0))
 
 
 def test_the_top_lies_to_the_west_and_swings_north():

@@ -22,7 +22,8 @@ def test_slow_motion_is_parted_from_the_waves(beaufort, within_m):
     assert log.rms("error_deg") < 0.06
     assert abs(np.diff(log.error_m[log.t > 60])).max() < 0.03
     assert 0.5 < log.rms("error_m") / math.sqrt(2) / vessel.sigma_m < 1.6
-    assert vessel.wave_sigma_m == pytest.approx(0.1 * sea.wave_height_m, abs=0.04, rel=0.25)
+    wave_sigma_m = log.navigator._pose.position.wave_sigma_m
+    assert wave_sigma_m == pytest.approx(0.1 * sea.wave_height_m, abs=0.04, rel=0.25)
     assert log.raised == {}
 
 

@@ -169,7 +169,7 @@ class Voyage:
                 ))  # fmt: skip
                 if not self.thrust_is_known:  # the ship's own DP steers, by its own sensors
                     true = position_m, heading_rad, complex(*body[:2]) * bow, body[2]
-                    vessel = VesselState(*true, 0j, 0, 0, (0, 0, 0), tuple(weather))
+                    vessel = VesselState(*true, 0j, 0, (0, 0, 0), tuple(weather))
                 if t > 15:
                     thrust += STEP_S / 2 * (self._demand(t, vessel, mass) - thrust)
             body += STEP_S * inverse @ (thrust + weather - damping @ body)

@@ -121,7 +121,7 @@ class Loop:
         unknown += world.wave_and_riser_load() - pull
         return VesselState(
             hull.position_m, hull.heading_rad, hull.body_m_s * hull.bow, hull.turn_rad_s,
-            0j, 0.0, 0.0, world.wind_load(), tuple(unknown.tolist()),
+            0j, 0.0, world.wind_load(), tuple(unknown.tolist()),
         )  # fmt: skip
 
     def _keep(self, t, demand, motion):

@@ -10,7 +10,7 @@ from controller.thrust.dp import DpLaw, bandwidth_rad_s
 from tests.controller.thrust.loop import SEMISUB, SUPPLY, Loop, planned, vessel_rig
 
 HERE = Motion(0j)
-AT_REST = VesselState(0j, 0.0, 0j, 0.0, 0j, 0.0, 0.0, (0, 0, 0), (0, 0, 0))
+AT_REST = VesselState(0j, 0.0, 0j, 0.0, 0j, 0.0, (0, 0, 0), (0, 0, 0))
 OFF_CENTRE = {"riser_position_m": [-25, 8]}
 TUNNEL = {"direction_deg": 90, "max_thrust_n": 3e5, "time_constant_s": 3}
 AZIMUTH = {"slew_deg_s": 8, "max_thrust_n": 5e5, "time_constant_s": 1}

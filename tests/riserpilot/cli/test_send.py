@@ -12,7 +12,7 @@ from tests.wires import refusing_port
         ("send lift hold", "has no broker"),
         ("status lift", "has no broker"),
         ("console lift --port 0", "has no broker"),
-        ("console lift --port 70000", "--port: is 70000"),
+        ("console brokered.toml --port 70000", "--port: is 70000"),
         ("send lift jump", "use one of"),
         ("send lift move_to north_m=1", "east_m: is missing"),
         ("send lift move_to north_m=nan east_m=0", "north_m"),
@@ -22,7 +22,9 @@ from tests.wires import refusing_port
         ("send lift route", "--route FILE"),
     ],
 )
-def test_bad_input_is_named(capsys, words, complaint):
+def test_bad_input_is_named(capsys, tmp_path, monkeypatch, words, complaint):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "brokered.toml").write_text('extends = "lift"\nmqtt.broker = "mqtt://127.0.0.1:1"')
     assert main(words.split()) == 2
     assert complaint in capsys.readouterr().err
 
