@@ -29,9 +29,12 @@ from rig.model import Rig
 from rig.types import Complexes, Floats
 from riserpilot.scoring import HOLD_FROM_S
 from simulator.riser import FiniteDifferenceRiser
+from simulator.sea import Sea
 
 OUTLIER_M = 5.0
 EFFORT_1_S2 = 0.005
+WARM_UP_S = 300
+TUNING_SEED = 100  # of a sea that is not among those scored
 VESSEL_LAG_S = 4  # stands for the DP loop while the PID is tuned
 
 
@@ -119,7 +122,7 @@ class PidLoop(RiserLoop):
 
 
 def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
-    """Tune on the true riser for this very move, which no operator could.
+    """Tune on the true riser in the true sea state, for this very move, which no operator could.
 
     The cost is the squared error, tenfold once the bottom should be holding, plus the squared
     acceleration at about the price that our own feedback pays for it.
@@ -132,6 +135,10 @@ def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
     late, every = round(true.acoustic_latency_s) + VESSEL_LAG_S, round(true.acoustic_interval_s)
     sigma_m = max(sensor.sigma_m for sensor in rig.sensors_of("acoustic").values())
     noise_m = np.random.default_rng(0).normal(0, 1.5 * sigma_m, (len(path_m), 2)) @ [1, 1j]
+    sea, waves_m = Sea(true.beaufort, TUNING_SEED, 1.0), []
+    for _ in path_m:
+        sea.step()
+        waves_m.append(complex(sea.motion.surge_m, sea.motion.sway_m))
     swing_s = 4 * rig.string().travel_time_s + 60
 
     holding = np.flatnonzero(abs(path_m_s) > 1e-4)[-1] + round(HOLD_FROM_S)
@@ -142,6 +149,8 @@ def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
     def cost(x: Floats) -> float:
         riser, pid = FiniteDifferenceRiser.of(rig), Pid(rig, gains_at(x), 0.0)
         riser.settle(0j)
+        for wave_m in waves_m[-WARM_UP_S:]:  # waves add drag, and so move the bottom's rest
+            riser.advance(1.0, wave_m)
         rest_m, errors_m = riser.position_m(math.inf), [0j] * (late + 1)
         effort_m2 = 0.0
         for t in range(1, len(path_m)):
@@ -149,7 +158,7 @@ def tuned_pid(rig: Rig, path_m: Complexes) -> PidGains:
                 pid.error_m = errors_m[-1 - late] + noise_m[t]
             shift = pid.advance(t, path_m_s[t], path_m_s2[t])
             effort_m2 += abs(shift.acceleration_m_s2 / EFFORT_1_S2) ** 2 / len(path_m)
-            riser.advance(1.0, path_m[t] + shift.position_m)
+            riser.advance(1.0, path_m[t] + shift.position_m + waves_m[t])
             errors_m.append(path_m[t] + rest_m - riser.position_m(math.inf))
         squares_m2 = np.abs(errors_m) ** 2
         return float(squares_m2.mean() + 10 * squares_m2[holding:].mean() + effort_m2)

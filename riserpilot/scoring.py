@@ -32,7 +32,7 @@ class Track:
         reference_m, goal_m = _position(status["reference"]), _position(status["goal"])
         effort_n = sum(map(abs, truth.thrust_n))
         row = (t, truth.bottom_m, reference_m, goal_m, truth.vessel_m, effort_n)
-        self.rows.append((*row, _position(status["bottom"]), truth.top_angle_rad))
+        self.rows.append((*row, truth.top_angle_rad))
 
     def _column(self, index: int) -> Complexes:
         return np.array([row[index] for row in self.rows], complex)
@@ -63,12 +63,8 @@ class Track:
         return self._column(5).real
 
     @property
-    def estimate_m(self) -> Complexes:
-        return self._column(6)
-
-    @property
     def top_angle_rad(self) -> Floats:
-        return self._column(7).real
+        return self._column(6).real
 
 
 def last_move_t(rig: Rig) -> float | None:
