@@ -176,3 +176,14 @@ def test_from_outside_the_envelope_only_the_way_back_is_open():
         planner.move_to(0, 75)
     planner.move_to(0, 20)
     assert play(planner).top_m[-1] == pytest.approx(20)
+
+
+def test_a_wary_move_goes_around_a_circle_too():
+    rig = rig_with("reentry", keep_out=[{"north_m": 20, "east_m": 1, "radius_m": 8}])
+    planner = at_rest(rig)
+    planner.move_warily_to(0.0, 40, 500.0)
+    played = play(planner)
+    assert planner.arrival_t == pytest.approx(planner.lead_s + 500)
+    assert abs(played.reference_m - (20 + 1j)).min() > 8
+    assert played.reference_m[-1] == pytest.approx(40)
+    assert_smooth_within_limits(played, rig)

@@ -72,3 +72,18 @@ def test_the_stirred_drag_law_is_the_mean_of_quadratic_drag_in_gaussian_shaking(
     assert flow_m_s * np.sqrt(flow_m_s**2 + stirring_m2_s2) == pytest.approx(
         np.mean(flows_m_s * abs(flows_m_s)).real, rel=0.01
     )
+
+
+def test_the_modes_left_out_make_the_offset_under_a_steady_pull_exact():
+    string = rig_with("mining").string()
+    model = ModalModel.full(string).reduced()
+    dynamics, pull_n = Dynamics(model, Water.from_profile(()), 1.0), 3000 - 1000j
+    state = np.zeros(dynamics.size)
+    dynamics.pairs(state)[dynamics.modes] = model.modal_flexibility_m_n[:, 0] * pull_n
+    drag = dynamics.own_drag(state, 0j, Shaking(model.mesh).sea)
+    bottom_m = dynamics.shape_m(state, Drive(0.0, 0j, 0j, pull_n), drag)[0]
+    assert bottom_m == pytest.approx(model.flexibility_m_n[0, 0] * pull_n)
+    # Without bending it is the pull times the integral of 1 / tension.
+    low_n, high_n = string.joint_tensions_n
+    string_m = pull_n * string.length_m * np.log(high_n / low_n) / (high_n - low_n)
+    assert bottom_m == pytest.approx(string_m, rel=0.03)
