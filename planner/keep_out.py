@@ -36,17 +36,17 @@ class Circles:
 
     def clearance_m(self, points_m: Complexes) -> Floats:
         """Return the points' least distance from each circle, negative inside."""
-        return np.asarray(abs(points_m[:, None] - self._centres_m).min(axis=0) - self._radii_m)
+        return np.asarray(self._gaps_m(points_m).min(axis=0))
 
     def margins_m(self, points_m: Complexes) -> Floats:
         """Return each point's distance from the nearest circle, negative inside."""
-        return np.asarray((abs(points_m[:, None] - self._centres_m) - self._radii_m).min(axis=1))
+        return np.asarray(self._gaps_m(points_m).min(axis=1))
 
     def first_crossing(self, corners_m: Complexes) -> tuple[int, str] | None:
         """Return the first leg that enters a circle, or ends in one, and that circle's name."""
         starts_m, ends_m = corners_m[:-1], corners_m[1:]
         entering = _blocked(starts_m, ends_m, self._centres_m, self._radii_m)
-        entering |= abs(ends_m[:, None] - self._centres_m) < self._radii_m
+        entering |= self._gaps_m(ends_m) < 0
         if not entering.any():
             return None
         leg, circle = np.argwhere(entering)[0]
@@ -57,7 +57,7 @@ class Circles:
         if not self._circles:
             return course
         starts_m, ends_m = course.points_m[:-1], course.points_m[1:]
-        inside = abs(ends_m[:, None] - self._centres_m) < self._radii_m
+        inside = self._gaps_m(ends_m) < 0
         if inside.any():
             leg, circle = np.argwhere(inside)[0]
             raise RefusedError(
@@ -94,6 +94,10 @@ class Circles:
         """Return the corners of a short way after the start; none if there is no way."""
         narrow_m = self._radii_m + _NARROW_MARGIN_M
         return self._way_m(start_m, end_m, self._wide_m) or self._way_m(start_m, end_m, narrow_m)
+
+    def _gaps_m(self, points_m: Complexes) -> Floats:
+        """Return the distance [point, circle], negative inside."""
+        return np.asarray(abs(points_m[:, None] - self._centres_m) - self._radii_m)
 
     def _way_m(self, start_m: complex, end_m: complex, radii_m: Floats) -> list[complex]:
         """Search the corners of polygons around the circles, taking in only those in the way."""

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
-from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -64,10 +63,6 @@ class Replay:
                 for a, b in zip_longest(recorded or (), replayed or (), fillvalue=0.0):
                     self.largest_difference_n = max(self.largest_difference_n, abs(a - b))
             return
-
-
-def replay(path: Path) -> Replay:
-    return Replayer().replay(Recording(path))
 
 
 class Replayer:

@@ -135,8 +135,7 @@ def modal_noise(dynamics: Dynamics, drag: Drag, top_sigma_m: float) -> Floats:
     from_top = model.frequency_rad_s**2 * model.participation * top_sigma_m
     shapes = dynamics.current_shapes
     shapes = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
-    from_waves = 1 - abs(drag.flow_m_s) / drag.speed_m_s
-    error_n = (DRAG_ERROR + WAVE_DRAG_ERROR * from_waves) * abs(drag.force_n)
+    error_n = (DRAG_ERROR + WAVE_DRAG_ERROR * drag.wave_share) * abs(drag.force_n)
     from_drag = model.shapes.T @ (shapes * error_n[:, None])
     density = 2 * TOP_ERROR_S * np.outer(from_top, from_top)
     density += 2 * DRAG_ERROR_S * from_drag @ from_drag.T

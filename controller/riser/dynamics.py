@@ -40,6 +40,11 @@ class Drag(NamedTuple):
     speed_m_s: Floats  # its size, with the shaking by waves
     force_n: Complexes
 
+    @property
+    def wave_share(self) -> Floats:
+        """How much of each node's drag the waves add."""
+        return 1 - np.abs(self.flow_m_s) / self.speed_m_s
+
 
 def current_shapes(model: ModalModel) -> Floats:
     """Return the depth shapes that best span likely currents, scaled to a spread of about 1.

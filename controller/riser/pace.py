@@ -38,7 +38,7 @@ def lag_sigma_m(
         rows = np.zeros((2, dynamics.size))
         rows[:, dynamics.current_pairs] = dynamics.by_current(state, drag, flexibility_m_n)
         rows[:, DRAG] = (flexibility_m_n @ drag.force_n).view(float)
-        from_waves_n = drag.force_n * (1 - abs(drag.flow_m_s) / drag.speed_m_s)
+        from_waves_n = drag.force_n * drag.wave_share
         return np.column_stack([rows, (flexibility_m_n @ from_waves_n).view(float)])
 
     change = slopes(velocity_m_s) - slopes(0j)
